@@ -1,0 +1,1 @@
+"""Speed beside the peers. Each module has a `run()` that yields rows."""

@@ -1,0 +1,1 @@
+"""Exact and accurate p-values for rank correlations."""

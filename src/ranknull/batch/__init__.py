@@ -1,0 +1,1 @@
+"""Users' files, all pairs of their columns, and rechecks of published results."""
