@@ -1,0 +1,30 @@
+"""Turning a caller's arguments into floats, or saying why that can't be done."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def as_floats(name: str, values: ArrayLike) -> Floats:
+    array = np.asarray(values)
+    if array.dtype.kind in "biuf":
+        return array.astype(np.float64, copy=False)
+    if array.dtype.kind == "O" and all(hasattr(value, "__float__") for value in array.flat):
+        return array.astype(np.float64)
+    raise TypeError(f"{name} must be real numbers, not text, complex numbers or None")
+
+
+def as_number(name: str, value: Any, *, above: float = -math.inf) -> float:
+    """One finite float, greater than `above`."""
+    if isinstance(value, str | bytes) or np.ndim(value) or not hasattr(value, "__float__"):
+        raise TypeError(f"{name} must be one real number, not {type(value).__name__}")
+    number = float(value)
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, not {number}")
+    if number <= above:
+        raise ValueError(f"{name} must be greater than {above:g}, not {number}")
+    return number

@@ -1,0 +1,90 @@
+"""The methods that every distribution here offers, with SciPy's names and meanings."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import Floats, as_floats
+
+# Quadrature multiplies memory by its number of nodes; blocks keep that within the cache.
+_BLOCK = 4096
+
+
+class Continuous(ABC):
+    """Each method returns a float for a number, and an array of the same shape for an array."""
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density."""
+        return _elementwise(lambda v: np.exp(self._logpdf(v)), as_floats("x", x))
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The log of the density."""
+        return _elementwise(self._logpdf, as_floats("x", x))
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X ≤ x)."""
+        return _elementwise(lambda v: np.exp(self._log_tails(v)[0]), as_floats("x", x))
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """log P(X ≤ x), which goes on where `cdf` underflows."""
+        return _elementwise(lambda v: self._log_tails(v)[0], as_floats("x", x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x)."""
+        return _elementwise(lambda v: np.exp(self._log_tails(v)[1]), as_floats("x", x))
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """log P(X > x), which goes on where `sf` underflows."""
+        return _elementwise(lambda v: self._log_tails(v)[1], as_floats("x", x))
+
+    def ppf(self, p: ArrayLike) -> Any:
+        """The x with P(X ≤ x) = p."""
+        return _elementwise(lambda v: self._quantile(v, upper=False), _as_probabilities(p))
+
+    def isf(self, p: ArrayLike) -> Any:
+        """The x with P(X > x) = p."""
+        return _elementwise(lambda v: self._quantile(v, upper=True), _as_probabilities(p))
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
+        """Random variates. `rng` is a seed or a `numpy.random.Generator`."""
+        shape = np.empty(() if size is None else size)
+        with np.errstate(divide="ignore", over="ignore"):
+            draws = self._draw(shape.size, np.random.default_rng(rng))
+        return float(draws[0]) if size is None else draws.reshape(shape.shape)
+
+    @abstractmethod
+    def _logpdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _log_tails(self, x: Floats) -> tuple[Floats, Floats]:
+        """The logs of the lower and the upper tail."""
+
+    @abstractmethod
+    def _quantile(self, p: Floats, *, upper: bool) -> Floats: ...
+
+    @abstractmethod
+    def _draw(self, count: int, rng: np.random.Generator) -> Floats: ...
+
+
+def _as_probabilities(p: ArrayLike) -> Floats:
+    array = as_floats("p", p)
+    outside = (array < 0) | (array > 1)
+    if outside.any():
+        raise ValueError(f"a probability must lie between 0 and 1, not {array[outside][0]}")
+    return array
+
+
+def _elementwise(function: Callable[[Floats], Floats], values: Floats) -> Any:
+    """Apply a function of flat arrays without NaN; NaN passes through."""
+    flat = values.ravel()
+    result = np.full(flat.shape, np.nan)
+    known = np.flatnonzero(~np.isnan(flat))
+    # The ends of a support are reached as log(0) and exp(inf), on purpose.
+    with np.errstate(all="ignore"):
+        for start in range(0, known.size, _BLOCK):
+            block = known[start : start + _BLOCK]
+            result[block] = function(flat[block])
+    return result.reshape(values.shape) if values.ndim else float(result[0])

@@ -1,0 +1,82 @@
+"""A distribution carried onto the whole real line, and the inversion of its tails.
+
+Every curve here but the normal is a change of variable away from the logit of a beta, the log
+of a gamma or the asinh of type IV. In that variable t the density has one mode, the log of a
+tail is nearly straight, and neither end of the support is lost to rounding.
+"""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ._checks import Floats
+
+LOG_HALF = -math.log(2)
+
+_FARTHEST = 1e30
+_MOST_STEPS = 200
+# Newton's method squares the error, so a step from this close lands within rounding.
+_CLOSE = 1e-8
+
+
+class OnRealLine(ABC):
+    @abstractmethod
+    def logpdf(self, t: Floats) -> Floats: ...
+
+    @abstractmethod
+    def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
+        """The logs of the lower and the upper tail."""
+
+    @abstractmethod
+    def rough_quantile(self, p: Floats, upper: bool) -> Floats:
+        """A finite place to start looking for a tail of 0 < p ≤ ½."""
+
+    def quantile(self, p: Floats, upper: bool) -> Floats:
+        """The t whose upper or lower tail is p, always solved for in the smaller tail."""
+        smaller = np.minimum(p, 1 - p)
+        is_upper = (p <= 0.5) == upper
+        t = np.where(is_upper, np.inf, -np.inf)
+        for side in (False, True):
+            chosen = (is_upper == side) & (smaller > 0)
+            if chosen.any():
+                t[chosen] = self._invert(smaller[chosen], side)
+        return t
+
+    def _invert(self, p: Floats, upper: bool) -> Floats:
+        """Newton's method on the log tail, which bisects where it strays or crawls."""
+        sign = -1 if upper else 1
+        t, target = self.rough_quantile(p, upper), np.log(p)
+        low, high = np.full_like(p, -_FARTHEST), np.full_like(p, _FARTHEST)
+        last_move = np.full_like(p, np.inf)
+        roots = np.empty_like(p)
+        pending: np.ndarray = np.arange(p.size)
+        for _ in range(_MOST_STEPS):
+            log_tail = self.log_tails(t)[upper]
+            excess = sign * (log_tail - target)
+            low, high = np.where(excess < 0, t, low), np.where(excess > 0, t, high)
+            move = -excess * np.exp(log_tail - self.logpdf(t))
+            is_close = np.abs(excess) < _CLOSE
+            is_sound = (low < t + move) & (t + move < high) & (np.abs(move) < 0.7 * last_move)
+            middle = np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2)
+            following = np.where(is_close | is_sound, t + move, middle)
+            roots[pending] = following
+            last_move = np.abs(following - t)
+            goes_on = ~is_close & (last_move > 4e-16 * np.abs(t))
+            if not goes_on.any():
+                break
+            pending, t, target = pending[goes_on], following[goes_on], target[goes_on]
+            low, high, last_move = low[goes_on], high[goes_on], last_move[goes_on]
+        return roots
+
+
+def log_complement(log_p: Floats) -> Floats:
+    """log(1 − p) from log p."""
+    return np.where(log_p < LOG_HALF, np.log1p(0.0 - np.exp(log_p)), np.log(-np.expm1(log_p)))
+
+
+def both_tails(log_tail: Floats, is_upper: np.ndarray) -> tuple[Floats, Floats]:
+    """The logs of the lower and the upper tail, from one of them at each point."""
+    log_tail = np.minimum(log_tail, 0.0)
+    rest = log_complement(log_tail)
+    return np.where(is_upper, rest, log_tail), np.where(is_upper, log_tail, rest)
