@@ -1,0 +1,36 @@
+"""The one reader of users' files, and the one writer of result tables.
+
+Reading runs source -> (decoding, delimited | workbook | parquet) -> layout -> table.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+from .numerals import is_missing
+from .options import ReadOptions
+from .writer import FORMATS, check_output, write_rows
+
+if TYPE_CHECKING:
+    from .reader import read_table
+    from .table import Table
+
+__all__ = [
+    "FORMATS",
+    "InputError",
+    "ReadOptions",
+    "Table",
+    "check_output",
+    "is_missing",
+    "read_table",
+    "write_rows",
+]
+
+# Commands that only write should not wait for the reader's imports.
+_ON_FIRST_NEED = {"read_table": ".reader", "Table": ".table"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_NEED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_ON_FIRST_NEED[name], __name__), name)

@@ -1,0 +1,117 @@
+"""CSV and its relatives: finding the delimiter, and splitting text into cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from . import limits
+from .decoding import decode
+from .errors import InputError, shown
+from .grid import Cell, Grid, is_empty
+from .options import ReadOptions
+
+# In order of preference: commas also turn up inside numbers and names, the others seldom do.
+_DELIMITERS = "\t;,|"
+_SAMPLE_LINES = 100
+_SAMPLE_CHARACTERS = 2**21
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+
+
+def read_delimited(data: bytes, options: ReadOptions) -> Grid:
+    text, notes = decode(data, options.encoding)
+    limits.check_shape(rows=text.count("\n"))
+    lines = text.split("\n")[: options.last_row]
+    declared = _blank_out_wrapping(lines)
+    top = options.header_row or options.first_row or 1
+    # What stands above a stated header may be anything, even an unclosed quote.
+    if options.header_row is not None:
+        lines[: top - 1] = [""] * len(lines[: top - 1])
+    delimiter = options.delimiter or declared or _detect_delimiter(lines)
+    if delimiter == " ":
+        lines = [" ".join(line.split()) for line in lines]
+    widths = [line.count(delimiter) + 1 for line in lines if line]
+    limits.check_shape(columns=max(widths, default=0), cells=sum(widths))
+
+    grid = Grid([], [], delimiter=delimiter, notes=notes)
+    for number, row in _numbered_rows(lines, delimiter):
+        if not is_empty(row):
+            grid.rows.append(row)
+            grid.lines.append(number)
+    grid.starts_with_quotes = bool(grid.lines) and lines[grid.lines[-1] - 1].startswith('"')
+    return grid
+
+
+def _blank_out_wrapping(lines: list[str]) -> str | None:
+    """Empty Excel's "sep=;" line and a pasted code fence. Return the delimiter so declared."""
+    filled = [number for number, line in enumerate(lines) if line]
+    for number in filled[:1] + filled[-1:]:
+        if lines[number].startswith("```"):
+            lines[number] = ""
+    if (hint := _EXCEL_HINT.fullmatch(lines[0])) and hint[1] != '"':
+        lines[0] = ""
+        return hint[1]
+    return None
+
+
+def _reader(lines: Iterable[str], delimiter: str, *, strict: bool) -> Any:
+    ended = (line + "\n" for line in lines)
+    return csv.reader(ended, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _detect_delimiter(lines: list[str]) -> str:
+    """The delimiter that gives the most rows one and the same number of cells."""
+    sample: list[str] = []
+    size = 0
+    for line in islice((s for s in lines if s.strip() and s[0] != "#"), _SAMPLE_LINES):
+        if size > _SAMPLE_CHARACTERS and len(sample) > 5:
+            break
+        sample.append(line[:_SAMPLE_CHARACTERS])
+        size += len(line)
+    agreement = {delimiter: _rows_in_agreement(sample, delimiter) for delimiter in _DELIMITERS}
+    best = max(agreement, key=agreement.__getitem__)
+    if agreement[best]:
+        return best
+    return " " if _rows_in_agreement([line.strip() for line in sample], " ") else ","
+
+
+def _rows_in_agreement(sample: list[str], delimiter: str) -> int:
+    widths: Counter[int] = Counter()
+    # With the wrong delimiter, a long line is a single cell too large for the csv module.
+    with suppress(csv.Error):
+        widths.update(map(len, _reader(sample, delimiter, strict=False)))
+    unsplit = widths.pop(1, 0)
+    return max(widths.values(), default=0) if widths.total() >= unsplit / 2 else 0
+
+
+def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]]]:
+    # Only strict parsing reports an unclosed quote, but it also rejects a space after a closed one.
+    padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
+    trimmed = (padding.sub('"', line) if '" ' in line else line for line in lines)
+    reader = _reader(trimmed, delimiter, strict=True)
+    start = 1
+    try:
+        for row in reader:
+            end = reader.line_num
+            if end > start and _are_whole_rows(lines[start - 1 : end], delimiter, len(row)):
+                raise csv.Error("a stray pair of quotes joins several rows")
+            yield start, list(map(str.strip, row))
+            start = end + 1
+    except csv.Error as error:
+        line = lines[start - 1]
+        if '"' not in line:
+            raise InputError(
+                f"line {start} has a cell of over {csv.field_size_limit():,} characters. "
+                "If it is really many cells, pass --delimiter."
+            ) from error
+        raise InputError(
+            f"line {start} has a quote (\") that isn't closed at the end of its cell: "
+            f"{shown(line)}. Close or remove it, or check --delimiter."
+        ) from error
+
+
+def _are_whole_rows(lines: list[str], delimiter: str, width: int) -> bool:
+    return width > 1 and all(line.count(delimiter) == width - 1 for line in lines)

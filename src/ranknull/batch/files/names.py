@@ -1,0 +1,66 @@
+"""Matching what a user typed to the names in a file."""
+
+import difflib
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+from .errors import InputError, listed, shown
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"))
+
+
+def tidy(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+
+
+def folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", tidy(name)).casefold()
+
+
+def nearest(name: str, known: Sequence[str]) -> str | None:
+    by_key = {folded(candidate): candidate for candidate in known}
+    matches = difflib.get_close_matches(folded(name), by_key, n=1)
+    return by_key[matches[0]] if matches else None
+
+
+class Names:
+    """The headings of a table, made distinct and searchable.
+
+    `unit` and `numbers` give each heading's place in the file, as in "column 3". The place
+    names a blank heading, and tells repeated ones apart.
+    """
+
+    def __init__(self, headings: Sequence[str], unit: str, numbers: Sequence[int]) -> None:
+        headings = [tidy(h) or f"{unit} {n}" for h, n in zip(headings, numbers, strict=True)]
+        uses = Counter(headings)
+        self._position: dict[str, int] = {}
+        self._alike: dict[str, list[str]] = defaultdict(list)
+        for position, (heading, number) in enumerate(zip(headings, numbers, strict=True)):
+            name = heading
+            while name in self._position or uses[name] > (name == heading):
+                name = f"{name} ({unit} {number})"
+            self._position[name] = position
+            for key in {folded(heading), folded(name)}:
+                self._alike[key].append(name)
+        self.distinct = tuple(self._position)
+
+    def __contains__(self, name: str) -> bool:
+        return folded(name) in self._alike
+
+    def position(self, name: str, kind: str = "column") -> int:
+        """Where `name` is: by its exact spelling, or else ignoring spaces and letter case."""
+        if (exact := self._position.get(tidy(name))) is not None:
+            return exact
+        alike = self._alike.get(folded(name), [])
+        if len(alike) == 1:
+            return self._position[alike[0]]
+        if alike:
+            raise InputError(
+                f"{shown(name)} fits {len(alike)} {kind}s. Ask for one of {listed(alike)}."
+            )
+        match = nearest(name, self.distinct)
+        hint = "" if match is None else f" Did you mean {shown(match)}?"
+        raise InputError(
+            f"there is no {kind} {shown(name)}.{hint} The {kind}s are {listed(self.distinct)}."
+        )

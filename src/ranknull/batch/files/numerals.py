@@ -1,0 +1,83 @@
+"""One cell as a number, under a given decimal mark."""
+
+import math
+import re
+import unicodedata
+
+from .grid import Cell
+
+_MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", ".", "-", "--", "−", "–", "—"}
+)
+_LOOKALIKES = str.maketrans("−–‐‑’", "----'", "\u200b\u200e\u200f\u2060\ufeff")
+_UNIT = re.compile(r"([+-]?) ?([$€£¥₹]) ?(.+)|(.+?) ?([$€£¥₹%])")
+
+
+def _numeral(decimal: str, grouping: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}(?P<mark>[{grouping} '])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    lakhs = rf"[1-9]\d?(?:[{grouping}]\d\d)+[{grouping}]\d{{3}}" if decimal == "." else "(?!)"
+    return re.compile(rf"[+-]?(?:\d*|{thousands}|{lakhs})(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?")
+
+
+_NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
+_TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or one of the usual ways to write "no value"."""
+    return text.strip().lower() in _MISSING
+
+
+def to_number(cell: Cell, decimal: str) -> float | None:
+    """The cell's value, NaN if it is missing, or None if it isn't a number."""
+    if not isinstance(cell, str):
+        return float(cell)
+    # Python would read a label such as 1_2 as twelve.
+    if "_" in cell:
+        return None
+    if cell[:1].isalpha() and cell.lower() not in ("inf", "infinity"):
+        return math.nan if is_missing(cell) else None
+    if OTHER_MARK[decimal] not in cell:
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            pass
+    if is_missing(cell):
+        return math.nan
+    text = _plain_characters(cell)
+    if not _NUMERAL[decimal].fullmatch(text) and text.lower() != "-inf":
+        return None
+    try:
+        return float(text.translate(_TO_PLAIN[decimal]))
+    except ValueError:
+        return None
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether the cell has a value under either decimal mark, perhaps with a unit."""
+    values = (to_number(split_unit(cell)[0], mark) for mark in ".,")
+    return any(value is not None and not math.isnan(value) for value in values)
+
+
+def is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and not is_missing(cell) and not is_number(cell)
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """Take a currency or percent sign off a cell."""
+    if isinstance(cell, str) and (match := _UNIT.fullmatch(_plain_characters(cell))):
+        return (match[1] + match[3], match[2]) if match[2] else (match[4], match[5])
+    return cell, ""
+
+
+def _plain_characters(text: str) -> str:
+    if text.isascii():
+        return text
+    # Only wide forms and odd spaces are folded: 10² must not become 102.
+    return "".join(
+        unicodedata.normalize("NFKC", character)
+        if character.isspace() or "\uff01" <= character <= "\uff5e"
+        else character
+        for character in text.translate(_LOOKALIKES)
+    )

@@ -1,0 +1,63 @@
+"""From a path, or standard input, to uncompressed bytes."""
+
+import gzip
+import io
+import os
+import sys
+import zlib
+from pathlib import Path
+from typing import IO
+
+from . import limits
+from .errors import InputError, shown
+from .names import nearest
+
+STANDARD_INPUT = "-"
+_CHUNK = 2**22
+
+
+def read_bytes(path: str) -> bytes:
+    if path == STANDARD_INPUT:
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("nothing is piped in. Give a file's name in place of '-'.")
+        return _read_within_limit(sys.stdin.buffer)
+    file = Path(path)
+    try:
+        if file.is_dir():
+            raise InputError("this is a folder. Give the name of a file in it.")
+        with file.open("rb") as stream:
+            limits.check_bytes(os.fstat(stream.fileno()).st_size)
+            return _read_within_limit(stream)
+    except FileNotFoundError:
+        raise InputError(f"there is no such file.{_suggestion(file)}") from None
+    except OSError as error:
+        raise InputError(f"it can't be opened ({error.strerror}).") from error
+
+
+def uncompressed(data: bytes) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            return _read_within_limit(stream)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            "this gzip file is damaged or cut short. Download or compress it again."
+        ) from error
+
+
+def _read_within_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    # Neither a pipe nor a gzip file can be trusted to tell its size beforehand.
+    data = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        limits.check_bytes(data.tell() + len(chunk))
+        data.write(chunk)
+    return data.getvalue()
+
+
+def _suggestion(file: Path) -> str:
+    try:
+        match = nearest(file.name, [entry.name for entry in file.parent.iterdir()])
+    except OSError:
+        return ""
+    return "" if match in (None, file.name) else f" Did you mean {shown(match)}?"

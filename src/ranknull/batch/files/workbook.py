@@ -1,0 +1,94 @@
+"""Excel workbooks, old and new."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from . import xlsx
+from .errors import InputError, listed, shown
+from .grid import Grid, as_cell, is_empty
+from .names import Names, folded
+from .numerals import is_number
+from .options import ReadOptions
+
+
+def read_workbook(data: bytes, options: ReadOptions) -> Grid:
+    with _damage_reported():
+        archive = xlsx.open_archive(data) if data.startswith(b"PK") else None
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        candidates = _candidate_sheets(book, options.sheet)
+        grids = {}
+        for name in candidates:
+            unread = xlsx.survey_sheet(archive, name) if archive else {}
+            grids[name] = _read_sheet(book, name, unread, options.last_row)
+            if _likeness_to_data(grids[name]) == (True, True, True):
+                break
+    if not grids:
+        raise InputError(f"no sheet is visible. Pass --sheet with {listed(book.sheet_names)}.")
+    chosen = max(grids, key=lambda name: _likeness_to_data(grids[name]))
+    if others := [name for name in candidates if name != chosen]:
+        grids[chosen].notes.append(
+            f"read sheet {shown(chosen)}. Pass --sheet for another: {listed(others)}."
+        )
+    return grids[chosen]
+
+
+def _likeness_to_data(grid: Grid) -> tuple[bool, bool, bool]:
+    """Has it rows, columns and numbers? A sheet of notes often comes before the data."""
+    rows = grid.rows[1:100]
+    return (
+        bool(rows),
+        any(len(row) - row.count("") > 1 for row in rows),
+        any(is_number(cell) for row in rows for cell in row),
+    )
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except PasswordError as error:
+        raise InputError("this workbook has a password. Save a copy without one.") from error
+    # A panic in the Rust parser arrives as a BaseException whose class can't be imported.
+    except BaseException as error:
+        raise InputError(
+            "this workbook is damaged, or isn't a workbook. "
+            "Open it in a spreadsheet and save it again, as .xlsx or CSV."
+        ) from error
+
+
+def _candidate_sheets(book: CalamineWorkbook, wanted: str | int | None) -> list[str]:
+    names = book.sheet_names
+    if wanted is None:
+        return [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        ]
+    positions = range(1, len(names) + 1)
+    known = Names(names, "sheet", positions)
+    by_position = dict(zip(map(str, positions), names, strict=True))
+    key = folded(str(wanted))
+    if key in by_position and (isinstance(wanted, int) or key not in known):
+        return [by_position[key]]
+    return [names[known.position(str(wanted), "sheet")]]
+
+
+def _read_sheet(
+    book: CalamineWorkbook, name: str, unread: dict[tuple[int, int], str], last_row: int | None
+) -> Grid:
+    grid = Grid([], [], unit="row")
+    stored = book.get_sheet_by_name(name).to_python(skip_empty_area=False)[:last_row]
+    rows = [list(map(as_cell, row)) for row in stored]
+    for (row, column), text in unread.items():
+        if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
+            rows[row][column] = text
+    for number, cells in enumerate(rows, start=1):
+        if not is_empty(cells):
+            grid.rows.append(cells)
+            grid.lines.append(number)
+    return grid

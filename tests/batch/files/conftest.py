@@ -1,0 +1,15 @@
+import pytest
+
+from ranknull.batch.files import ReadOptions, read_table
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Save text or bytes as a file, and read it with the given options."""
+
+    def save_and_read(content, **options):
+        path = tmp_path / "data"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(path, ReadOptions(**options))
+
+    return save_and_read

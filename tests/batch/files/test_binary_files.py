@@ -1,0 +1,121 @@
+"""Workbooks and Parquet."""
+
+import datetime
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+
+from ranknull.batch.files import InputError, limits
+
+ROWS = [["Trial 7"], [], ["id", "x", "y"], [101, 1.234, "2,5"], [], [102, 0, "#N/A"], [103, -3, 4]]
+
+
+def saved(save):
+    buffer = io.BytesIO()
+    save(buffer)
+    return buffer.getvalue()
+
+
+def xlsx(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return saved(book.save)
+
+
+def xls(**sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                sheet.write(i, j, value)
+    return saved(book.save)
+
+
+@pytest.mark.parametrize("workbook", [xlsx, xls])
+@pytest.mark.parametrize("decimal", [None, "comma"])
+def test_stored_numbers_are_untouched_by_the_decimal_mark(read, workbook, decimal):
+    table = read(workbook(data=ROWS), decimal=decimal)
+    frame, _ = table.numeric("id")
+    np.testing.assert_array_equal(frame, [[1.234, 2.5], [0, np.nan], [-3, 4]])
+    assert list(frame.index) == ["101", "102", "103"]
+    assert table.lines == [4, 6, 7]
+
+
+@pytest.mark.parametrize("workbook", [xlsx, xls])
+def test_choice_of_sheet(read, workbook):
+    data = workbook(notes=[["Read me"], ["first"]], spring=ROWS, autumn=[["z"], [1]])
+    assert read(data).names == ("id", "x", "y")
+    assert "read sheet 'spring'. Pass --sheet" in read(data).notes[0]
+    assert read(data, sheet="Autumn").names == read(data, sheet="3").names == ("z",)
+    with pytest.raises(InputError, match="Did you mean 'autumn'"):
+        read(data, sheet="autum")
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=A2+A3", datetime.date(2024, 3, 1), True])
+def test_errors_formulas_and_dates_among_numbers_are_reported(read, cell):
+    table = read(xlsx(data=[["a", "b"], [1, 2], [3, cell], [5, 6]]))
+    with pytest.raises(InputError, match=r"row 3, column 'b': .* is not a number"):
+        table.numbers("b")
+
+
+def test_far_cell_is_refused_before_the_sheet_is_allocated(read):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD4000"] = "a", 1
+    with pytest.raises(InputError, match="65,536,000 cells"):
+        read(saved(book.save))
+
+
+def test_limit_applies_to_the_unpacked_workbook(read, monkeypatch):
+    data = xlsx(data=ROWS)
+    monkeypatch.setattr(limits, "MAX_BYTES", len(data))
+    with pytest.raises(InputError, match="over the limit"):
+        read(data)
+
+
+@pytest.mark.parametrize("workbook", [xlsx, xls])
+def test_damaged_workbook(read, workbook):
+    with pytest.raises(InputError, match="workbook is damaged"):
+        read(workbook(data=ROWS)[:1500])
+
+
+def test_other_archive(read):
+    def save(buffer):
+        with zipfile.ZipFile(buffer, "w") as archive:
+            archive.writestr("data.csv", "a,b\n1,2\n")
+
+    with pytest.raises(InputError, match="Unpack it"):
+        read(saved(save))
+
+
+def test_parquet(read, monkeypatch):
+    frame = pd.DataFrame(
+        {
+            "x": [0.1, np.nan, 1 / 3],
+            "single": np.float32([0.1, 0.2, 0.3]),
+            "big": [2**60 + 1, 2, 3],
+            "kind": pd.Categorical(["u", None, "v"]),
+        },
+        index=["a", "b", "c"],
+    )
+    data = saved(frame.to_parquet)
+    table = read(data)
+    np.testing.assert_array_equal(table.numbers("x"), frame["x"])
+    assert table.numbers("single").tolist() == [0.1, 0.2, 0.3]
+    assert table.text("big")[0] == str(2**60 + 1)
+    assert table.text("kind") == ["u", "", "v"]
+    assert table.labels() == ["a", "b", "c"]
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(data[:-20])
+    monkeypatch.setattr(limits, "MAX_CELLS", 10)
+    with pytest.raises(InputError, match="over the limit"):
+        read(data)
