@@ -130,6 +130,20 @@ def test_table_of_text_keeps_its_first_row_as_header(read):
     assert table.text("columns") == ["", "a;b"]
 
 
+def test_known_fields_find_the_header_and_leave_every_row_to_the_caller(tmp_path):
+    path = tmp_path / "reported.csv"
+    path.write_text("by,me,today\nstudy,R,n\nA,abc,x\nB,0.50,12\nTotal,0.40,30\n")
+    assert read_table(path, fields=["r", "n"]).text("r") == ["abc", "0.50", "0.40"]
+
+
+def test_lone_column_with_a_space_in_its_name(read):
+    assert read("body mass\n1.5\n2\n").numbers("body mass").tolist() == [1.5, 2]
+
+
+def test_double_spacing_does_not_make_a_title_of_the_header(read):
+    assert read("id,x\n\ns1,oops\n\ns2,4\n\ns3,6\n").names == ("id", "x")
+
+
 def test_years_can_be_names(read):
     assert read("land,2001,2005\nA,1,2\nB,3,4\n").names == ("land", "2001", "2005")
 
@@ -144,6 +158,7 @@ def test_years_can_be_names(read):
         ("s,a\nx,1\ny,2\nTotal,3\n", "line 4 .* --last-row 3", {"last_row": 3}, [1, 2]),
         ("s,a\nx,1\ny,2\nTotal,3\n", "--last-row 4", {"last_row": 4}, [1, 2, 3]),
         ("a,b\n1,2\n3,4\nSource: me\n", "line 4 .* --last-row 3", {"last_row": 3}, [2, 4]),
+        ("a,b\n1,2\n3,4\nSource: me,\n", "line 4.* --last-row 3", {"last_row": 3}, [2, 4]),
         ("x\n1,5\n2,5\n", "line 2 .* --delimiter", {"delimiter": "semicolon"}, [1.5, 2.5]),
         ('"Title\na,b\n1,2\n', "line 1 has a quote", {"header_row": 2}, [2]),
         ("a;b\n1;1,234\n2;7\n", "line 2.*'1,234'.*--decimal", {"decimal": "comma"}, [1.234, 7]),

@@ -75,7 +75,9 @@ def _detect_delimiter(lines: list[str]) -> str:
     best = max(agreement, key=agreement.__getitem__)
     if agreement[best]:
         return best
-    return " " if _rows_in_agreement([line.strip() for line in sample], " ") else ","
+    # A lone column may have a space in its name, so spaces need most rows behind them.
+    by_spaces = _rows_in_agreement([line.strip() for line in sample], " ")
+    return " " if by_spaces > len(sample) / 2 else ","
 
 
 def _rows_in_agreement(sample: list[str], delimiter: str) -> int:

@@ -1,10 +1,12 @@
 """Which row holds the names."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median_high
 
 from .errors import InputError, listed
 from .grid import Cell, Grid, as_text
+from .names import folded
 from .numerals import is_number, is_word
 
 _SAMPLE_ROWS = 120
@@ -24,6 +26,15 @@ def find_header(grid: Grid, *, data_start_known: bool) -> int:
     if not data_start_known:
         _refuse_second_header(grid, header, numeric)
     return header
+
+
+def row_with_names(grid: Grid, names: Sequence[str]) -> int | None:
+    """The index of the first row that has all of `names`, if one near the top does."""
+    wanted = set(map(folded, names))
+    for index, row in enumerate(grid.rows[:_SAMPLE_ROWS] if wanted else ()):
+        if wanted <= {folded(as_text(cell)) for cell in row}:
+            return index
+    return None
 
 
 def describe(row: list[Cell]) -> str:
@@ -72,7 +83,8 @@ def _names_below_preamble(grid: Grid, rows: list[list[Cell]], numeric: list[int]
 
 def _is_preamble(grid: Grid, end: int, numeric: list[int]) -> bool:
     width = _filled(grid.rows[end])
-    set_apart = grid.lines[end] > grid.lines[end - 1] + 1
+    above, here, below = grid.lines[end - 1 : end + 2]
+    set_apart = here - above > below - here
     for index, row in enumerate(grid.rows[:end]):
         filled = _filled(row)
         if filled == 1 < width or _is_remark(row):

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from . import limits
 from .errors import InputError, shown
 from .grid import Cell, Grid, as_text, is_empty
-from .header import describe, find_header, is_rule
+from .header import describe, find_header, is_rule, row_with_names
 from .numerals import is_number
 from .options import ReadOptions
 
@@ -31,18 +32,18 @@ class Layout:
     notes: list[str] = field(default_factory=list)
 
 
-def lay_out(grid: Grid, options: ReadOptions) -> Layout:
+def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
     if not grid.rows:
         where = "" if options.header_row is None else f" from {grid.unit} {options.header_row} on"
         raise InputError(f"it is empty{where}.")
-    headings, start = _headings(grid, options)
+    headings, start = _headings(grid, options, fields)
     start = max(start, bisect_left(grid.lines, options.first_row or 0))
     if options.first_row is None and headings and any(map(is_rule, grid.rows[start : start + 1])):
         grid.notes.append(f"skipped {grid.place(start)}, which has only dashes.")
         start += 1
     if start == len(grid.rows):
         raise InputError(f"it has no rows of data below {grid.place(start - 1)}.")
-    if options.last_row is None:
+    if options.last_row is None and not fields:
         _refuse_summary_row(grid)
 
     width = Counter(map(len, grid.rows[start:])).most_common(1)[0][0]
@@ -65,12 +66,14 @@ def lay_out(grid: Grid, options: ReadOptions) -> Layout:
     )
 
 
-def _headings(grid: Grid, options: ReadOptions) -> tuple[list[str], int]:
+def _headings(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> tuple[list[str], int]:
     """The header's cells, and the index of the row after it."""
     if options.header_row == 0:
         return [], 0
     if options.header_row is None:
-        index = find_header(grid, data_start_known=options.first_row is not None)
+        index = row_with_names(grid, fields)
+        if index is None:
+            index = find_header(grid, data_start_known=options.first_row is not None)
         if index > 0:
             grid.notes.append(
                 f"took the names from {grid.place(index)} and skipped what is above it. "

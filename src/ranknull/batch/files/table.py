@@ -231,6 +231,8 @@ class Table:
             remedy = "This column holds text. Choose a column of numbers."
         else:
             remedy = "Correct it, or leave it empty or NA if the value is missing."
+            if row == len(self) - 1 and row > 0 and self._layout.column_unit == "column":
+                remedy += f" If it is a footnote, pass --last-row {self.lines[row] - 1}."
         others = f" ({reading.words:,} such cells)" if reading.words > 1 else ""
         raise InputError(
             f"{self._cell_place(row, position)}: {shown(cell)} is not a number{others}. {remedy}"
