@@ -1,0 +1,28 @@
+"""Options that are given by name."""
+
+from collections.abc import Collection
+
+ALTERNATIVES = ("two-sided", "greater", "less")
+METHODS = (
+    "auto",
+    "exact",
+    "saddlepoint",
+    "vggfr",
+    "pearson_curve",
+    "student",
+    "normal",
+    "permutation",
+)
+TIE_RULES = ("midrank", "midrank_raw", "woodbury", "gideon_hollister", "gini_weighted", "dubois")
+
+
+def choose(option: str, given: object, known: Collection[str]) -> str:
+    """The known name that was meant, whatever the letter case, and with - and _ alike."""
+    if not isinstance(given, str):
+        raise TypeError(f"{option} must be one of {', '.join(known)}; got {given!r}")
+    if given in known:
+        return given
+    for name in known:
+        if name.replace("-", "_") == given.strip().lower().replace("-", "_"):
+            return name
+    raise ValueError(f"unknown {option} {given!r}; choose from {', '.join(known)}")

@@ -1,0 +1,52 @@
+"""The counting jobs, as commands.
+
+They are not Snakemake scripts, because Snakemake reruns a script's jobs when its file is touched.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+from ranknull.building.shards import count_shard, merge_shards
+from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.tables import exact
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m ranknull.building", description=__doc__)
+    parser.add_argument("coefficient", choices=RANK_COEFFICIENTS)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--threads", type=int, default=1)
+    jobs = parser.add_subparsers(dest="job", required=True)
+    for job, numbers in (
+        ("sizes", ("first", "last")),
+        ("shard", ("n", "index", "shards")),
+        ("merge", ("n",)),
+    ):
+        arguments = jobs.add_parser(job)
+        for name in numbers:
+            arguments.add_argument(name, type=int)
+    jobs.choices["merge"].add_argument("paths", type=Path, nargs="+")
+    return parser
+
+
+def main() -> None:
+    given = _parser().parse_args()
+    coefficient = RANK_COEFFICIENTS[given.coefficient]
+    try:
+        if given.job == "shard":
+            count_shard(
+                coefficient, given.n, given.index, given.shards, given.output, given.threads
+            )
+        elif given.job == "merge":
+            merge_shards(coefficient, given.n, given.paths, given.output)
+        else:
+            counts = map(coefficient.count, range(given.first, given.last + 1))
+            nulls = [(count.n, count.algorithm, count.run(given.threads)) for count in counts]
+            exact.write(given.output, coefficient, nulls)
+    except ValueError as error:
+        sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()

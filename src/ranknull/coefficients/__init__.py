@@ -1,0 +1,33 @@
+"""From data to a statistic. Each coefficient is described once, in a file of its own."""
+
+from ranknull._names import choose
+from ranknull.coefficients.base import Coefficient, RankCoefficient
+from ranknull.coefficients.borroni_zenga import BorroniZenga
+from ranknull.coefficients.distances import Footrule, Gini
+from ranknull.coefficients.kendall import Kendall
+from ranknull.coefficients.normal_scores import Filliben, FisherYates, Gaussian
+from ranknull.coefficients.pearson import Pearson
+from ranknull.coefficients.r4 import R4
+from ranknull.coefficients.spearman import Spearman
+
+RANK_COEFFICIENTS: dict[str, RankCoefficient] = {
+    coefficient.name: coefficient
+    for coefficient in (
+        Spearman(),
+        Kendall(),
+        Gini(),
+        R4(),
+        FisherYates(),
+        Filliben(),
+        Gaussian(),
+        Footrule(),
+        BorroniZenga(),
+    )
+}
+COEFFICIENTS: dict[str, Coefficient] = {**RANK_COEFFICIENTS, "pearson": Pearson()}
+
+
+def find_coefficient(coefficient: str | Coefficient) -> Coefficient:
+    if isinstance(coefficient, Coefficient):
+        return coefficient
+    return COEFFICIENTS[choose("coefficient", coefficient, COEFFICIENTS)]

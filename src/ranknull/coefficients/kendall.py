@@ -1,0 +1,76 @@
+"""Kendall's tau: concordant minus discordant pairs, over all pairs (tau-b under `midrank`)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ranknull._types import Floats, Integers, Seed
+from ranknull.coefficients.base import Moments, RankCoefficient
+from ranknull.coefficients.ranks import Ranks, runs
+from ranknull.counting.count import Count
+from ranknull.counting.recurrences import KendallCount
+
+
+class Kendall(RankCoefficient):
+    name = "kendall"
+
+    def of_ranks(self, p: NDArray, q: NDArray) -> Floats:
+        return self.of_data(p, q, "midrank_raw")
+
+    def of_permutation(self, order: Integers) -> float:
+        seen = discordant = 0
+        for rank in order.tolist():
+            discordant += (seen >> rank).bit_count()
+            seen |= 1 << rank
+        pairs = len(order) * (len(order) - 1) // 2
+        return (pairs - 2 * discordant) / pairs
+
+    def of_tied_ranks(self, x: Ranks, y: Ranks, ties: str, rng: Seed = None) -> Floats:
+        """A tied pair counts as 0 under every rule, so the rules differ in the divisor alone."""
+        y_classes = y.classes()
+        bits = int(y_classes.max()).bit_length()
+        both = np.sort(x.first << bits | y_classes, axis=-1)
+        untied = x.n * (x.n - 1) // 2 - _tied_pairs(x.size) - _tied_pairs(y.size)
+        untied = untied + _tied_pairs(runs(both)[1])
+        return (untied - 2 * _inversions(both & (1 << bits) - 1)) / self.divisor(x, y, ties)
+
+    def divisor(self, x: Ranks, y: Ranks, ties: str) -> Floats | float:
+        pairs = x.n * (x.n - 1) / 2
+        if ties != "midrank":
+            return pairs
+        return np.sqrt((pairs - _tied_pairs(x.size)) * (pairs - _tied_pairs(y.size)))
+
+    def step(self, n: int) -> float:
+        return 4 / (n * (n - 1))
+
+    def count(self, n: int) -> Count:
+        return KendallCount(n)
+
+    def _moments(self, n: int) -> Moments:
+        fourth = 100 * n**4 + 328 * n**3 - 127 * n**2 - 997 * n - 372
+        return Moments(
+            2 * (2 * n + 5) / (9 * n * (n - 1)), fourth / (1350 * (n * (n - 1) // 2) ** 3)
+        )
+
+
+def _tied_pairs(sizes: Integers) -> Integers:
+    return (sizes - 1).sum(-1) // 2
+
+
+def _inversions(values: Integers) -> Integers:
+    """Pairs in descending order in each row, in one pass for each bit of the values.
+
+    A pair is decided by the highest bit in which it differs. Each pass moves the entries whose
+    bit is 0 ahead of the others, in order, so entries that agree in the higher bits stay together.
+    """
+    shape, n = values.shape[:-1], values.shape[-1]
+    values = values.reshape(-1, n).astype(np.int32)
+    total = np.zeros(len(values), np.int64)
+    is_start = np.ones(values.shape, bool)
+    for bit in reversed(range(int(values.max()).bit_length())):
+        higher, ones = values >> (bit + 1), (values >> bit & 1).astype(np.uint8)
+        is_start[:, 1:] = higher[:, 1:] != higher[:, :-1]
+        ones_before = np.cumsum(ones, axis=1, dtype=np.int32) - ones
+        ones_before -= np.maximum.accumulate(ones_before * is_start, axis=1)
+        total += (ones_before * (1 - ones)).sum(1, dtype=np.int64)
+        values = np.take_along_axis(values, np.argsort(ones, axis=1, kind="stable"), 1)
+    return total.reshape(shape)
