@@ -14,11 +14,14 @@ from ._checks import Floats
 from ._real_line import OnRealLine, both_tails
 from ._stirling import log_beta_peak, log_gamma_peak
 
-_FAR_TAIL = 1e-100
-_SMALLEST_LOG = -690.0
+# The fraction takes over below the first of these, or the second where the body's method is weak.
+_FAR_TAIL, _MILD_TAIL = 1e-100, 1e-5
+_LARGEST_LOG = 690.0
 _MOST_TERMS = 1000
 # Above this shape SciPy's inverses are slow, and its lower gamma tail stops its series too soon.
 _LARGE_SHAPE = 1e4
+# With two equal shapes of 1e11, SciPy's incomplete beta can be wrong in the fourth digit.
+_NEARLY_NORMAL_SHAPE = 1e10
 
 
 class LogitBeta(OnRealLine):
@@ -37,24 +40,37 @@ class LogitBeta(OnRealLine):
         growth = np.log1p(share * np.expm1(offset))
         rising = small * offset - (small + large) * growth
         falling = -large * offset - (small + large) * np.log(share + np.exp(-offset))
-        return self._log_peak + np.where(offset < -_SMALLEST_LOG, rising, falling)
+        return self._log_peak + np.where(offset < _LARGEST_LOG, rising, falling)
 
     def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
+        is_nearly_normal = min(self.a, self.b) > _NEARLY_NORMAL_SHAPE
+        tail, is_upper = self._nearly_normal_tail(t) if is_nearly_normal else self._scipy_tail(t)
+        log_tail = np.log(tail)
+        is_far = (tail < (_MILD_TAIL if is_nearly_normal else _FAR_TAIL)) | (abs(t) > _LARGEST_LOG)
+        is_far &= np.isfinite(t)
+        if is_far.any():
+            is_upper[is_far] = t[is_far] > self._mode
+            log_tail[is_far] = self._log_far_tail(t[is_far], is_upper[is_far])
+        return both_tails(log_tail, is_upper)
+
+    def _scipy_tail(self, t: Floats) -> tuple[Floats, np.ndarray]:
+        """A tail that is not close to 1, and whether it is the upper one."""
         # SciPy is given whichever of x and 1 − x is smaller, since only that one is exact.
         is_mirrored = t > 0
         a, b = np.where(is_mirrored, self.b, self.a), np.where(is_mirrored, self.a, self.b)
         x = special.expit(-np.abs(t))
         tail = special.betainc(a, b, x)
-        is_large = tail > 0.9
+        is_large = (tail > 0.9) | (x * (a + b) > a)
         tail[is_large] = special.betaincc(a[is_large], b[is_large], x[is_large])
-        is_upper = is_mirrored != is_large
-        log_tail = np.log(tail)
+        return tail, is_mirrored != is_large
 
-        is_far = ((tail < _FAR_TAIL) | (np.abs(t) > -_SMALLEST_LOG)) & np.isfinite(t)
-        if is_far.any():
-            is_upper[is_far] = t[is_far] > self._mode
-            log_tail[is_far] = self._log_far_tail(t[is_far], is_upper[is_far])
-        return both_tails(log_tail, is_upper)
+    def _nearly_normal_tail(self, t: Floats) -> tuple[Floats, np.ndarray]:
+        """The same from the normal curve, corrected for skewness. The error is of order 1/shape."""
+        sd = math.sqrt(1 / self.a + 1 / self.b)
+        skewness = sd * (self.a - self.b) / (self.a + self.b)
+        u = (t - self._mode) / sd
+        corrected = u - skewness / 6 * (np.minimum(u * u, 100) + 2)
+        return special.ndtr(-np.abs(corrected)), corrected > 0
 
     def _log_far_tail(self, t: Floats, is_upper: np.ndarray) -> Floats:
         """The even part of the usual fraction, which stays exact when x is close to 1."""
@@ -106,7 +122,7 @@ class LogGamma(OnRealLine):
         tail[is_upper] = special.gammaincc(a, x[is_upper])
         log_tail = np.log(tail)
 
-        is_far = (tail < (1e-5 if a > _LARGE_SHAPE else _FAR_TAIL)) | (t < _SMALLEST_LOG)
+        is_far = (tail < (_MILD_TAIL if a > _LARGE_SHAPE else _FAR_TAIL)) | (t < -_LARGEST_LOG)
         is_far &= np.isfinite(t) & np.isfinite(x)
         is_upper[is_far] = t[is_far] > 0
         for side, fraction in ((False, self._lower_fraction), (True, self._upper_fraction)):
@@ -140,7 +156,7 @@ class LogGamma(OnRealLine):
         if a > _LARGE_SHAPE:
             return (-1 if upper else 1) * special.ndtri(p) / math.sqrt(a)
         x = special.gammainccinv(a, p) if upper else special.gammaincinv(a, p)
-        return np.maximum(np.log(x / a), _SMALLEST_LOG)
+        return np.maximum(np.log(x / a), -_LARGEST_LOG)
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         return np.log(rng.standard_gamma(self.shape, count) / self.shape)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ._checks import Floats, as_floats
 
 # Quadrature multiplies memory by its number of nodes; blocks keep that within the cache.
-_BLOCK = 4096
+_BLOCK = 2048
 
 
 class Continuous(ABC):

@@ -37,23 +37,23 @@ class OnRealLine(ABC):
         smaller = np.minimum(p, 1 - p)
         is_upper = (p <= 0.5) == upper
         t = np.where(is_upper, np.inf, -np.inf)
+        inside = smaller > 0
         for side in (False, True):
-            chosen = (is_upper == side) & (smaller > 0)
-            if chosen.any():
-                t[chosen] = self._invert(smaller[chosen], side)
+            if (chosen := inside & (is_upper == side)).any():
+                t[chosen] = self.rough_quantile(smaller[chosen], side)
+        t[inside] = self._refine(t[inside], np.log(smaller[inside]), is_upper[inside])
         return t
 
-    def _invert(self, p: Floats, upper: bool) -> Floats:
+    def _refine(self, t: Floats, target: Floats, is_upper: np.ndarray) -> Floats:
         """Newton's method on the log tail, which bisects where it strays or crawls."""
-        sign = -1 if upper else 1
-        t, target = self.rough_quantile(p, upper), np.log(p)
-        low, high = np.full_like(p, -_FARTHEST), np.full_like(p, _FARTHEST)
-        last_move = np.full_like(p, np.inf)
-        roots = np.empty_like(p)
-        pending: np.ndarray = np.arange(p.size)
+        low, high = np.full_like(t, -_FARTHEST), np.full_like(t, _FARTHEST)
+        last_move = np.full_like(t, np.inf)
+        roots = np.empty_like(t)
+        pending: np.ndarray = np.arange(t.size)
         for _ in range(_MOST_STEPS):
-            log_tail = self.log_tails(t)[upper]
-            excess = sign * (log_tail - target)
+            lower, upper = self.log_tails(t)
+            log_tail = np.where(is_upper, upper, lower)
+            excess = np.where(is_upper, target - upper, lower - target)
             low, high = np.where(excess < 0, t, low), np.where(excess > 0, t, high)
             move = -excess * np.exp(log_tail - self.logpdf(t))
             is_close = np.abs(excess) < _CLOSE
@@ -67,6 +67,7 @@ class OnRealLine(ABC):
                 break
             pending, t, target = pending[goes_on], following[goes_on], target[goes_on]
             low, high, last_move = low[goes_on], high[goes_on], last_move[goes_on]
+            is_upper = is_upper[goes_on]
         return roots
 
 

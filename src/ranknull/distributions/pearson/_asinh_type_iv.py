@@ -2,24 +2,25 @@
 
 In t = asinh z the density is proportional to cosh(t)^(1 − 2m) · exp(−nu · atan z): smooth, with
 one mode, and with exponential tails however heavy those of z are. The body is cut once into equal
-panels, narrow enough for eight Gauss–Legendre nodes to be exact, and their masses are summed
-inwards from each end. A tail is then one stored sum and part of one panel. Beyond the panels a
-double-exponential rule integrates outwards from the point itself. Only positive terms are added,
-so a tail keeps its relative accuracy however small it is.
+panels, narrow enough for a polynomial to match the density to rounding, and their masses are
+summed inwards from each end. A tail is then one stored sum and one polynomial's value. Beyond the
+panels a double-exponential rule integrates outwards from the point itself. A small tail is never
+found as 1 minus the other, so it keeps its relative accuracy.
 """
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
+from numpy.polynomial import chebyshev
 
 from .._checks import Floats
 from .._real_line import OnRealLine, both_tails
 from .._stirling import log_type_iv_peak
 
-_NODES, _WEIGHTS = (leggauss(8)[0] + 1) / 2, leggauss(8)[1] / 2
+_DEGREE = 16
+_ANGLES = np.pi * (np.arange(_DEGREE) + 0.5) / _DEGREE
 # The panels end where the log density has fallen this far, or has become a straight line.
 _DEPTH = 40.0
 _FALL_PER_PANEL = 3.0
@@ -31,6 +32,8 @@ class _Panels(NamedTuple):
     below: Floats  # the mass below each edge
     above: Floats
     median: float  # roughly
+    # A column per panel: Chebyshev coefficients of the mass from its lower edge, as s goes −1 to 1.
+    series: Floats
 
 
 class AsinhTypeIV(OnRealLine):
@@ -43,7 +46,7 @@ class AsinhTypeIV(OnRealLine):
         return self._log_peak + self._log_ratio(t, self._mode)
 
     def log_tails(self, t: Floats) -> tuple[Floats, Floats]:
-        edges, _, _, median = self._panels
+        edges, median = self._panels.edges, self._panels.median
         is_upper = t > median
         log_tail = np.full_like(t, -np.inf)
         in_body = (edges[0] < t) & (t < edges[-1])
@@ -55,7 +58,7 @@ class AsinhTypeIV(OnRealLine):
         return both_tails(log_tail, is_upper)
 
     def rough_quantile(self, p: Floats, upper: bool) -> Floats:
-        edges, below, above, _ = self._panels
+        edges, below, above, *_ = self._panels
         if upper:
             return np.interp(-np.log(p), -np.log(above), edges)
         return np.interp(np.log(p), np.log(below), edges)
@@ -80,21 +83,21 @@ class AsinhTypeIV(OnRealLine):
         step = min(width / 2, _FALL_PER_PANEL / self._steepness(probes).max())
         edges = np.linspace(probes[0], probes[-1], math.ceil((probes[-1] - probes[0]) / step) + 1)
 
-        masses = self._mass(edges[:-1], edges[1:])
+        half = np.diff(edges) / 2
+        density = np.exp(self.logpdf(edges[:-1] + half * (1 + np.cos(_ANGLES))[:, None]))
+        series = half * np.einsum("kn,np->kp", _integration_matrix(), density)
+        masses = series.sum(axis=0)
         first, last = np.exp(self._log_far_tail(edges[[0, -1]]))
         below = np.cumsum(np.concatenate([[first], masses]))
         above = np.cumsum(np.concatenate([[last], masses[::-1]]))[::-1]
-        return _Panels(edges, below, above, float(np.interp(0.5, below, edges)))
-
-    def _mass(self, start: Floats, end: Floats) -> Floats:
-        length = end - start
-        density = np.exp(self.logpdf(start[:, None] + length[:, None] * _NODES))
-        return np.abs(length) * (density * _WEIGHTS).sum(axis=1)
+        return _Panels(edges, below, above, float(np.interp(0.5, below, edges)), series)
 
     def _body_tail(self, t: Floats, is_upper: np.ndarray) -> Floats:
-        edges, below, above, _ = self._panels
-        outer = np.searchsorted(edges, t) - 1 + is_upper
-        return np.where(is_upper, above[outer], below[outer]) + self._mass(edges[outer], t)
+        edges, below, above, _, series = self._panels
+        panel = np.searchsorted(edges, t) - 1
+        s = 2 * (t - edges[panel]) / (edges[panel + 1] - edges[panel]) - 1
+        part = chebyshev.chebval(s, series.take(panel, axis=1), tensor=False)
+        return np.where(is_upper, above[panel] - part, below[panel] + part)
 
     def _log_far_tail(self, t: Floats) -> Floats:
         """The trapezoid rule in u, at distances exp(u − exp(−u)) / steepness from the point.
@@ -108,3 +111,11 @@ class AsinhTypeIV(OnRealLine):
         nodes = t[:, None] + (np.sign(t - self._mode) / steepness)[:, None] * distances
         integral = (np.exp(self._log_ratio(nodes, t[:, None])) * weights).sum(axis=1)
         return self.logpdf(t) + np.log(integral / steepness)
+
+
+@cache
+def _integration_matrix() -> Floats:
+    """From a function's values at the Chebyshev nodes to the series of its integral from −1."""
+    interpolation = 2 / _DEGREE * np.cos(np.arange(_DEGREE)[:, None] * _ANGLES)
+    interpolation[0] /= 2
+    return chebyshev.chebint(interpolation, lbnd=-1)

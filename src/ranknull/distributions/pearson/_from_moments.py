@@ -16,6 +16,7 @@ from ._moments import possible_moments
 _ON_BORDER = 1e-12
 # A gamma curve with less skewness differs from the normal by less than its own rounding error.
 _NORMAL_SKEWNESS = 2e-8
+_REMOTE = 1e3
 
 
 def from_moments(mean: float, variance: float, skewness: float, kurtosis: float) -> PearsonCurve:
@@ -53,7 +54,7 @@ def _standardized(skewness: float, kurtosis: float) -> tuple[int, tuple[float, .
 
     vertex = -linear / (2 * quadratic)
     discriminant = linear**2 - 4 * constant * quadratic
-    if abs(discriminant) <= _ON_BORDER * linear**2:
+    if abs(discriminant) <= _ON_BORDER * (linear**2 + constant * kurtosis):
         return 5, (power + 1,), vertex, -vertex * power
     spread = math.sqrt(abs(discriminant))
     if discriminant < 0:
@@ -66,5 +67,6 @@ def _standardized(skewness: float, kurtosis: float) -> tuple[int, tuple[float, .
     if quadratic > 0:
         scale = math.copysign(spread / quadratic, skewness)
         return 6, (pull * abs(near) / spread, power + 1), near, scale
-    low, high = sorted((near, far))
-    return 1, (-pull * low / spread, pull * high / spread), low, high - low
+    # The scale is positive, unless the lower end is so remote that measuring from it loses digits.
+    first, last = (near, far) if abs(far / near) > _REMOTE else sorted((near, far))
+    return 1, (pull * abs(first) / spread, pull * abs(last) / spread), first, last - first

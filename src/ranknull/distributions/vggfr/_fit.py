@@ -49,7 +49,7 @@ def fit(
     if not (-1 < lambda2 < math.inf and mismatch(a, lambda2 + 1, mu2, mu4) <= _TOLERANCE):
         raise ValueError(
             f"solver={solver!r} found no VGGFR solution for mu2={mu2}, mu4={mu4}: "
-            "these moments lie too close to a limit of the family"
+            "these moments lie too close to a limit of the family for floats to hold its parameters"
         )
     curve = VGGFR(lambda1, lambda2)
     return VGGFRFit(lambda1, lambda2, max(abs(curve.moment(2) - mu2), abs(curve.moment(4) - mu4)))

@@ -6,6 +6,7 @@ points by relative error, and it moves in log λ1 and log(λ2 + 1).
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -16,8 +17,9 @@ Bounds = tuple[tuple[float, float], tuple[float, float]]
 _Point = tuple[float, float]
 
 _POPULATION = 30
+_PATIENCE = 1000
 _SOLVED = 1e-12
-_MOST_BOXES = 16
+_MOST_BOXES = 30
 _WIDEST_BOX = np.array([[-30.0, 30.0], [-40.0, 700.0]])
 
 
@@ -76,26 +78,31 @@ def _search(
         for i in range(1, _POPULATION + 1)
     ]
     losses = [loss(point) for point in points]
-    worst, idle = max(losses), 0
-    for _, (i, j, k) in zip(range(trials), _simplices(rng), strict=False):
-        x = points[i][0] + points[j][0] - points[k][0]
-        y = points[i][1] + points[j][1] - points[k][1]
-        idle += 1
+    worst = earlier_worst = max(losses)
+    for trial, (i, j, k, mirrored) in enumerate(islice(_random_members(rng), trials), start=1):
+        x = 2 * (points[i][0] + points[j][0] + points[k][0]) / 3 - points[mirrored][0]
+        y = 2 * (points[i][1] + points[j][1] + points[k][1]) / 3 - points[mirrored][1]
         if left <= x <= right and bottom <= y <= top and (value := loss((x, y))) < worst:
             replaced = losses.index(worst)
             points[replaced], losses[replaced] = (x, y), value
-            worst, idle = max(losses), 0
-        # Rounding can keep the losses 1e-16 apart for ever, so a long idle spell also ends it.
-        if worst - min(losses) < 1e-16 or idle > 100 * _POPULATION:
+            worst = max(losses)
+        if worst - min(losses) < 1e-16:
             break
+        # A search that is pinned to an edge, or by rounding, would creep on until its last trial.
+        if trial % _PATIENCE == 0:
+            if worst > 0.9 * earlier_worst:
+                break
+            earlier_worst = worst
     return points[losses.index(min(losses))]
 
 
-def _simplices(rng: np.random.Generator) -> Iterator[list[int]]:
-    """Triples of distinct members: the last is reflected through the midpoint of the others."""
+def _random_members(rng: np.random.Generator) -> Iterator[list[int]]:
+    """Four distinct members at a time: a triangle, and a point to reflect through its centroid.
+
+    Reflecting through the midpoint of two would never leave the lattice of the Halton points.
+    """
     while True:
-        triples = rng.integers(_POPULATION, size=(1024, 3))
-        yield from triples[(triples != np.roll(triples, 1, axis=1)).all(axis=1)].tolist()
+        yield from rng.random((256, _POPULATION)).argsort(axis=1)[:, :4].tolist()
 
 
 def _halton(index: int, base: int) -> float:

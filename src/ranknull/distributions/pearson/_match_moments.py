@@ -1,0 +1,96 @@
+"""The skewness and kurtosis that a given type of curve implies."""
+
+import math
+
+from .._checks import as_number
+from ._from_moments import from_moments
+from ._moments import Moments, possible_moments
+from ._types import TYPES, type_number
+
+# The moments that each type needs beyond the first two. The skewed three-parameter types, III
+# and V, need either.
+_NEEDS = {
+    1: ("skewness", "kurtosis"),
+    2: ("kurtosis",),
+    4: ("skewness", "kurtosis"),
+    6: ("skewness", "kurtosis"),
+    7: ("kurtosis",),
+}
+# A pair given in full may have been rounded to ten digits or so.
+_AGREEMENT = 1e-9
+
+
+def match_moments(
+    type: int | str,
+    mean: float,
+    variance: float,
+    skewness: float | None = None,
+    kurtosis: float | None = None,
+    *,
+    skewness_sign: int = 1,
+) -> Moments:
+    """Complete the moments, so that `from_moments` gives a curve of this type.
+
+    Type 0 needs neither skewness nor kurtosis; II and VII need the kurtosis; III and V need one
+    of the two; I, IV and VI need both. `skewness_sign`, 1 or −1, is the sign of a skewness that
+    is worked out from the kurtosis. Moments that the type can't have raise `ValueError`.
+
+    >>> match_moments("III", 0, 1, kurtosis=4.5, skewness_sign=-1)
+    Moments(mean=0.0, variance=1.0, skewness=-1.0, kurtosis=4.5)
+    """
+    number = type_number(type)
+    name = f"type {TYPES[number].numeral}"
+    if skewness_sign not in (1, -1):
+        raise ValueError(f"skewness_sign must be 1 or -1, not {skewness_sign!r}")
+    given = {
+        moment: as_number(moment, value)
+        for moment, value in (("skewness", skewness), ("kurtosis", kurtosis))
+        if value is not None
+    }
+    if missing := [moment for moment in _NEEDS.get(number, ()) if moment not in given]:
+        raise ValueError(f"{name} needs the {' and the '.join(missing)}")
+    if number in (3, 5) and not given:
+        raise ValueError(f"{name} needs the skewness or the kurtosis")
+
+    moments = possible_moments(mean, variance, *_completed(number, given, skewness_sign))
+    for moment, value in given.items():
+        implied = getattr(moments, moment)
+        if not math.isclose(value, implied, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT):
+            raise ValueError(f"the {moment} of this {name} curve is {implied:.12g}, not {value}")
+    found = from_moments(*moments).type
+    if found != number:
+        raise ValueError(
+            f"no {name} curve has skewness {moments.skewness:.9g} and kurtosis "
+            f"{moments.kurtosis:.9g}: these belong to type {TYPES[found].numeral}"
+        )
+    return moments
+
+
+def _completed(type: int, given: dict[str, float], sign: int) -> tuple[float, float]:
+    if type == 0:
+        return 0.0, 3.0
+    if type in (2, 7):
+        return 0.0, given["kurtosis"]
+    if type not in (3, 5):
+        return given["skewness"], given["kurtosis"]
+    if "skewness" in given:
+        skewness = given["skewness"]
+        return skewness, 3 + (1.5 * skewness**2 if type == 3 else _type_v_excess(skewness))
+    excess = given["kurtosis"] - 3
+    if excess <= 0:
+        raise ValueError(f"types III and V need a kurtosis above 3, not {given['kurtosis']}")
+    size = math.sqrt(excess / 1.5) if type == 3 else _type_v_skewness(excess)
+    return sign * size, given["kurtosis"]
+
+
+# With s = shape − 3, type V has skewness 4√(s + 1)/s and excess kurtosis (30s + 24)/(s(s − 1)).
+def _type_v_excess(skewness: float) -> float:
+    inverse_s = skewness**2 / (8 + 4 * math.sqrt(4 + skewness**2))
+    if inverse_s >= 1:
+        raise ValueError(f"type V has no finite kurtosis at skewness {skewness}: the limit is ±√32")
+    return inverse_s * (30 + 24 * inverse_s) / (1 - inverse_s)
+
+
+def _type_v_skewness(excess: float) -> float:
+    s = (excess + 30 + math.sqrt((excess + 30) ** 2 + 96 * excess)) / (2 * excess)
+    return 4 * math.sqrt(s + 1) / s
