@@ -129,3 +129,9 @@ def test_fits_by_moments():
 def test_bad_input(call, error, cause):
     with pytest.raises(error, match=cause):
         call()
+
+
+def test_data_that_span_the_floats_do_not_stop_the_selection():
+    selection = pearson.select([0, 1e-290, 1e-250, 1e-200, 1e-120, 1e-30, 1])
+    assert sorted([*selection.fits, *selection.failures]) == list(range(8))
+    assert np.isfinite(list(selection.log_likelihood.values())).all()

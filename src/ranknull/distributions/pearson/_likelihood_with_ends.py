@@ -23,7 +23,9 @@ class _End:
     def __init__(self, distances: Floats) -> None:
         self.distances = distances
         self.mean, self.sd = float(distances.mean()), float(distances.std())
-        self.reach = float(np.median(distances)) or self.mean
+        median = float(np.median(distances))
+        # When half the data are as good as tied with the last point, the median gives no scale.
+        self.reach = median if median > 1e-15 * self.mean else self.mean
         # Most steps of a finite difference leave the gap alone, and so need no pass over the data.
         self._mean_log = lru_cache(16)(lambda gap: float(np.log1p(distances / gap).mean()))
 

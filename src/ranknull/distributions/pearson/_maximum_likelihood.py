@@ -46,6 +46,8 @@ def maximum_likelihood(sample: Floats, type: int) -> PearsonCurve:
         estimate = _climb(_LIKELIHOODS[type]((sample - origin) / unit), name)
 
     shapes, location, scale = estimate.shapes, estimate.location * unit, estimate.scale * unit
+    if not 0 < abs(scale) < math.inf:
+        raise NoFitError(f"the scale of {name} is beyond the range of floats")
     if scale < 0 and type not in (3, 5, 6):
         shapes, location, scale = _with_positive_scale(type, Estimate(shapes, location, scale))
     curve = placed(type, shapes, origin + location, scale)

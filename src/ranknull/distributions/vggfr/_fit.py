@@ -47,9 +47,10 @@ def fit(
 
     lambda1, lambda2 = 1 / a, b - 1
     if not (-1 < lambda2 < math.inf and mismatch(a, lambda2 + 1, mu2, mu4) <= _TOLERANCE):
+        remedy = "try solver='root'" if solver == "crs" else "floats can't hold its parameters"
         raise ValueError(
-            f"solver={solver!r} found no VGGFR solution for mu2={mu2}, mu4={mu4}: "
-            "these moments lie too close to a limit of the family for floats to hold its parameters"
+            f"solver={solver!r} found no VGGFR solution for mu2={mu2}, mu4={mu4}, "
+            f"which are too close to a limit of the family: {remedy}"
         )
     curve = VGGFR(lambda1, lambda2)
     return VGGFRFit(lambda1, lambda2, max(abs(curve.moment(2) - mu2), abs(curve.moment(4) - mu4)))
