@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from scipy import special
 
 from .._checks import Floats
 from .._real_line import OnRealLine, both_tails
@@ -21,6 +22,8 @@ from .._stirling import log_type_iv_peak
 
 _DEGREE = 16
 _ANGLES = np.pi * (np.arange(_DEGREE) + 0.5) / _DEGREE
+_FINE_STEPS = np.arange(6) / 6
+_FINE_BASIS = chebyshev.chebvander(2 * _FINE_STEPS - 1, _DEGREE).T
 # The panels end where the log density has fallen this far, or has become a straight line.
 _DEPTH = 40.0
 _FALL_PER_PANEL = 3.0
@@ -58,10 +61,11 @@ class AsinhTypeIV(OnRealLine):
         return both_tails(log_tail, is_upper)
 
     def rough_quantile(self, p: Floats, upper: bool) -> Floats:
-        edges, below, above, *_ = self._panels
-        if upper:
-            return np.interp(-np.log(p), -np.log(above), edges)
-        return np.interp(np.log(p), np.log(below), edges)
+        # On a grid this fine, and against normal scores, two steps of Newton's method are enough.
+        places, below, above = self._fine_grid
+        tails, places = (above[::-1], places[::-1]) if upper else (below, places)
+        lower_half = slice(np.searchsorted(tails, 0.5) + 1)
+        return np.interp(special.ndtri(p), special.ndtri(tails[lower_half]), places[lower_half])
 
     def _log_ratio(self, t: Floats, origin: Floats | float) -> Floats:
         """logpdf(t) − logpdf(origin), with each term's difference taken in closed form."""
@@ -92,6 +96,18 @@ class AsinhTypeIV(OnRealLine):
         above = np.cumsum(np.concatenate([[last], masses[::-1]]))[::-1]
         return _Panels(edges, below, above, float(np.interp(0.5, below, edges)), series)
 
+    @cached_property
+    def _fine_grid(self) -> tuple[Floats, Floats, Floats]:
+        """Several places in each panel, with the mass below and above each."""
+        edges, below, above, _, series = self._panels
+        places = edges[:-1, None] + np.diff(edges)[:, None] * _FINE_STEPS
+        parts = np.einsum("kp,kj->pj", series, _FINE_BASIS)
+        return (
+            places.ravel(),
+            (below[:-1, None] + parts).ravel(),
+            (above[:-1, None] - parts).ravel(),
+        )
+
     def _body_tail(self, t: Floats, is_upper: np.ndarray) -> Floats:
         edges, below, above, _, series = self._panels
         panel = np.searchsorted(edges, t) - 1
@@ -118,4 +134,4 @@ def _integration_matrix() -> Floats:
     """From a function's values at the Chebyshev nodes to the series of its integral from −1."""
     interpolation = 2 / _DEGREE * np.cos(np.arange(_DEGREE)[:, None] * _ANGLES)
     interpolation[0] /= 2
-    return chebyshev.chebint(interpolation, lbnd=-1)
+    return np.asarray(chebyshev.chebint(interpolation, lbnd=-1), dtype=np.float64)
