@@ -8,6 +8,7 @@ from ranknull.coefficients.kendall import Kendall
 from ranknull.coefficients.normal_scores import Filliben, FisherYates, Gaussian
 from ranknull.coefficients.pearson import Pearson
 from ranknull.coefficients.r4 import R4
+from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.coefficients.spearman import Spearman
 
 RANK_COEFFICIENTS: dict[str, RankCoefficient] = {
@@ -24,7 +25,11 @@ RANK_COEFFICIENTS: dict[str, RankCoefficient] = {
         BorroniZenga(),
     )
 }
-COEFFICIENTS: dict[str, Coefficient] = {**RANK_COEFFICIENTS, "pearson": Pearson()}
+COEFFICIENTS: dict[str, Coefficient] = {
+    **RANK_COEFFICIENTS,
+    "robust_gamma": RobustGamma(),
+    "pearson": Pearson(),
+}
 
 
 def find_coefficient(coefficient: str | Coefficient) -> Coefficient:

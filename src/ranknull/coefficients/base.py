@@ -13,7 +13,6 @@ from ranknull.coefficients.breakings import mean_over_breakings
 from ranknull.coefficients.ranks import Ranks, break_ties
 from ranknull.counting.count import Count
 
-
 # Closed forms for fourth moments divide by n - 2 and n - 3.
 _LARGEST_N_TO_ENUMERATE = 4
 
@@ -42,6 +41,10 @@ class Coefficient(ABC):
     def of_data(self, x: NDArray, y: NDArray, ties: str, rng: Seed = None) -> Floats:
         """The statistic along the last axis, for rows that have no NaN and are not constant."""
 
+    def fixed_for(self, x: NDArray, y: NDArray) -> "Coefficient":
+        """With any setting that it would take from the data settled by this sample."""
+        return self
+
     def __repr__(self) -> str:
         return self.name
 
@@ -65,8 +68,9 @@ class RankCoefficient(Coefficient):
         """The spacing of the values without ties, or 0 if they lie on no lattice."""
         return 0.0
 
-    def least(self, n: int) -> float:
-        return -1.0
+    def least(self, n: int) -> tuple[float, float]:
+        """The least value without ties, and the log of how many permutations have it."""
+        return -1.0, 0.0
 
     def moments(self, n: int) -> Moments:
         return self._moments(n) if n > _LARGEST_N_TO_ENUMERATE else self._smallest_moments[n]
@@ -91,8 +95,7 @@ class RankCoefficient(Coefficient):
     def of_tied_ranks(self, x: Ranks, y: Ranks, ties: str, rng: Seed = None) -> Floats:
         if ties == "gideon_hollister":
             return self._mean_of_extremes(x, y)
-        if ties in ("woodbury", "gini_weighted"):
-            # Weighting the extremes by their inverse mean distances gives the mean itself.
+        if ties == "woodbury":
             return self._mean_over_breakings(x, y, rng)
         return self._with_shared_ranks(x, y, ties)
 
@@ -111,6 +114,9 @@ class RankCoefficient(Coefficient):
 
 class SimulatedKurtosis(RankCoefficient):
     """A coefficient whose fourth moment the workflow simulates, and smooths over n."""
+
+    #: The method whose tails are nearest to the exact ones at the largest counted n.
+    best_fit: str
 
     @abstractmethod
     def kurtosis_curve(self, n: int) -> tuple[float, Floats]:

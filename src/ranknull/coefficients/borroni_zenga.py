@@ -13,6 +13,7 @@ from ranknull.counting.enumeration import BorroniZengaCount
 
 class BorroniZenga(SimulatedKurtosis):
     name = "borroni_zenga"
+    best_fit = "pearson_curve"
 
     def of_ranks(self, p: NDArray, q: NDArray) -> Floats:
         n = p.shape[-1]

@@ -20,10 +20,9 @@ UntiedFormula = Callable[[Integers, Integers], Floats]
 
 def mean_over_breakings(formula: UntiedFormula, x: Ranks, y: Ranks, rng: Seed) -> Floats:
     x_first, y_first = np.broadcast_arrays(x.first, y.first)
-    generator = np.random.default_rng(rng)
     means = np.empty(x_first.shape[:-1])
     for row in np.ndindex(means.shape):
-        means[row] = _mean_of_one(formula, x_first[row], y_first[row], generator)
+        means[row] = _mean_of_one(formula, x_first[row], y_first[row], rng)
     return means
 
 

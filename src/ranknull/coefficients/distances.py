@@ -1,5 +1,7 @@
 """The two coefficients that add up absolute differences of ranks: the footrule and Gini's."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,8 +34,10 @@ class Footrule(LinearCoefficient):
     def step(self, n: int) -> float:
         return 6 / (n**2 - 1)
 
-    def least(self, n: int) -> float:
-        return (n**2 - 1 - 3 * (n**2 // 2)) / (n**2 - 1)
+    def least(self, n: int) -> tuple[float, float]:
+        # Every permutation that swaps the two halves is as far from the identity as can be.
+        log_ways = 2 * math.lgamma(n // 2 + 1) + n % 2 * math.log(n)
+        return (n**2 - 1 - 3 * (n**2 // 2)) / (n**2 - 1), log_ways
 
     def count(self, n: int) -> Count:
         return FootruleCount(n)
@@ -65,7 +69,7 @@ class Gini(LinearCoefficient):
         return self.untied_terms(x.under(ties), y.under(ties), x.n)
 
     def step(self, n: int) -> float:
-        return 2 / (n**2 // 2)
+        return 4 / (n**2 - n % 2)
 
     def count(self, n: int) -> Count:
         return GiniCount(n)

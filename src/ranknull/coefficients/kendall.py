@@ -29,15 +29,15 @@ class Kendall(RankCoefficient):
         y_classes = y.classes()
         bits = int(y_classes.max()).bit_length()
         both = np.sort(x.first << bits | y_classes, axis=-1)
-        untied = x.n * (x.n - 1) // 2 - _tied_pairs(x.size) - _tied_pairs(y.size)
-        untied = untied + _tied_pairs(runs(both)[1])
+        untied = x.n * (x.n - 1) // 2 - _tied_pairs(x) - _tied_pairs(y)
+        untied = untied + _tied_pairs(Ranks(*runs(both), x.n))
         return (untied - 2 * _inversions(both & (1 << bits) - 1)) / self.divisor(x, y, ties)
 
     def divisor(self, x: Ranks, y: Ranks, ties: str) -> Floats | float:
         pairs = x.n * (x.n - 1) / 2
         if ties != "midrank":
             return pairs
-        return np.sqrt((pairs - _tied_pairs(x.size)) * (pairs - _tied_pairs(y.size)))
+        return np.sqrt((pairs - _tied_pairs(x)) * (pairs - _tied_pairs(y)))
 
     def step(self, n: int) -> float:
         return 4 / (n * (n - 1))
@@ -52,8 +52,8 @@ class Kendall(RankCoefficient):
         )
 
 
-def _tied_pairs(sizes: Integers) -> Integers:
-    return (sizes - 1).sum(-1) // 2
+def _tied_pairs(ranks: Ranks) -> Integers:
+    return ranks.total(ranks.size - 1) // 2
 
 
 def _inversions(values: Integers) -> Integers:

@@ -62,6 +62,6 @@ class ProductCoefficient(LinearCoefficient):
         if ties != "midrank":
             return self.untied_scale(x.n)
         a, b = self.scores(x, ties), self.scores(y, ties)
-        a_sum, b_sum = a.sum(-1), b.sum(-1)
-        squares = ((a * a).sum(-1) - a_sum**2 / x.n) * ((b * b).sum(-1) - b_sum**2 / x.n)
+        a_sum, b_sum = x.total(a), y.total(b)
+        squares = (x.total(a * a) - a_sum**2 / x.n) * (y.total(b * b) - b_sum**2 / x.n)
         return -a_sum * b_sum / x.n, np.sqrt(squares)

@@ -17,11 +17,12 @@ from ranknull.counting.count import Count
 from ranknull.counting.enumeration import LARGEST_N_TO_SORT, CrossProductCount, SortedValueCount
 
 # The variance is exact up to this n. Above it, ranks far from both ends are taken in bins.
-_VARIANCE_BINS = 300
+_VARIANCE_BINS = 160
 
 
 class R4(SimulatedKurtosis):
     name = "r4"
+    best_fit = "vggfr"
 
     def of_ranks(self, p: NDArray, q: NDArray) -> Floats:
         n = p.shape[-1]

@@ -15,6 +15,8 @@ class Ranks(NamedTuple):
     first: Integers
     size: Integers
     n: int
+    #: Whether each entry stands for its whole tie, rather than for one observation.
+    is_by_class: bool = False
 
     @classmethod
     def of(cls, values: NDArray) -> Self:
@@ -28,7 +30,7 @@ class Ranks(NamedTuple):
     @classmethod
     def of_classes(cls, sizes: Integers) -> Self:
         """One entry for each class of tied observations, in ascending order."""
-        return cls(np.cumsum(sizes) - sizes + 1, sizes, int(sizes.sum()))
+        return cls(np.cumsum(sizes) - sizes + 1, sizes, int(sizes.sum()), is_by_class=True)
 
     @property
     def middle(self) -> Floats:
@@ -42,17 +44,21 @@ class Ranks(NamedTuple):
         """The one rank that stands for a tie in an untied formula."""
         return self.root_mean_square if ties == "dubois" else self.middle
 
-    def class_sizes(self) -> Integers:
+    def total(self, values: NDArray) -> NDArray:
+        """The sum over all observations of a value that each entry has."""
+        return (values * self.size if self.is_by_class else values).sum(-1)
+
+    def class_sizes(self) -> tuple[int, ...]:
         """The tie pattern of one column."""
         sizes = np.bincount(self.first)
-        return sizes[sizes > 0]
+        return tuple(sizes[sizes > 0].tolist())
 
     def classes(self) -> Integers:
         """The observations numbered from 0 by their distinct values, in ascending order."""
         return (np.cumsum(np.bincount(self.first.ravel()) > 0) - 1)[self.first]
 
     def take(self, index: Any) -> Self:
-        return self._replace(first=self.first[index], size=self.size[index])
+        return type(self)(self.first[index], self.size[index], self.n)
 
 
 def runs(ordered: NDArray) -> tuple[Integers, Integers]:

@@ -36,7 +36,7 @@ class Spearman(ProductCoefficient):
             return super().scale(x, y, ties)
         # The untied formula has squared differences, and shared ranks change their squares.
         top = self.untied_scale(x.n)[1]
-        squares = (self.scores(x, ties) ** 2).sum(-1) + (self.scores(y, ties) ** 2).sum(-1)
+        squares = x.total(self.scores(x, ties) ** 2) + y.total(self.scores(y, ties) ** 2)
         return top - squares / 2, top
 
     def step(self, n: int) -> float:

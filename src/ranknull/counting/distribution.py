@@ -83,6 +83,15 @@ class Counted(NamedTuple):
             None if radius is None else np.concatenate([radius[lower], radius]),
         )
 
+    def negated(self) -> "Counted":
+        return Counted(
+            -self.support[::-1],
+            self.log_less[::-1],
+            self.log_greater[::-1],
+            None if self.counts is None else self.counts[::-1],
+            None if self.radius is None else self.radius[::-1],
+        )
+
     @property
     def pmf(self) -> Floats:
         if self.counts is not None:

@@ -1,0 +1,20 @@
+"""What every script of the workflow is wrapped in."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from pathlib import Path
+
+from ranknull.tables.format import TableError
+
+
+@contextmanager
+def logged(log: str) -> Iterator[None]:
+    """Send output to the job's log. Bad input ends the job with its cause, there and on screen."""
+    try:
+        with Path(log).open("w") as file, redirect_stdout(file), redirect_stderr(file):
+            yield
+    except (ValueError, TableError) as error:
+        with Path(log).open("a") as file:
+            print(f"error: {error}", file=file)
+        sys.exit(f"error: {error}")

@@ -1,0 +1,123 @@
+"""Bodenhofer and Klawonn's robust gamma, in which nearly equal values count as nearly tied."""
+
+import math
+import numbers
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ranknull._names import choose
+from ranknull._types import Floats, Seed
+from ranknull.coefficients.base import Coefficient
+from ranknull.coefficients.t_norms import T_NORMS, TNorm, checked_t_norm
+
+# How far a value b counts as above a, from (b - a) / radius, where that is positive.
+_GRADUAL: dict[str, Callable[[Floats], Floats]] = {
+    "linear": lambda gap: np.minimum(gap, 1.0),
+    "exp": lambda gap: -np.expm1(-gap),
+    "gauss": lambda gap: -np.expm1(-(gap**2) / 2),
+}
+ORDERINGS = (*_GRADUAL, "epstol", "classical")
+# Pairs at a time, so that no n-by-n matrix is needed.
+_BLOCK = 2**16
+
+
+@dataclass(frozen=True)
+class RobustGamma(Coefficient):
+    """(C - D) / (C + D), with concordance C and discordance D summed in degrees from 0 to 1.
+
+    `ordering` is `linear`, `exp`, `gauss`, `epstol` or `classical`. `radius` is the tolerance, by
+    default a tenth of the interquartile range. Either may be a pair, for x and for y. `tnorm` is
+    `min`, `prod`, `lukasiewicz` or a function of two degrees.
+    """
+
+    ordering: Any = "linear"
+    tnorm: Any = "min"
+    radius: Any = None
+    name = "robust_gamma"
+
+    def __post_init__(self) -> None:
+        for field in ("ordering", "radius"):
+            if isinstance(given := getattr(self, field), list | tuple | np.ndarray):
+                if len(given) != 2:
+                    raise ValueError(f"{field} takes one value, or two for x and y; got {given!r}")
+                object.__setattr__(self, field, tuple(given))
+        for radius in _pair(self.radius):
+            if radius is not None and not isinstance(radius, numbers.Real):
+                raise TypeError(f"radius must be a number or None; got {radius!r}")
+            if radius is not None and not 0 <= float(radius) < math.inf:
+                raise ValueError(f"radius must be finite and not negative; got {radius}")
+        _ = self._orderings, self._combine
+
+    @cached_property
+    def _orderings(self) -> tuple[str, ...]:
+        return tuple(choose("ordering", name, ORDERINGS) for name in _pair(self.ordering))
+
+    @cached_property
+    def _combine(self) -> TNorm:
+        if callable(self.tnorm):
+            return checked_t_norm(self.tnorm)
+        return T_NORMS[choose("tnorm", self.tnorm, T_NORMS)]
+
+    def fixed_for(self, x: NDArray, y: NDArray) -> "RobustGamma":
+        if None not in _pair(self.radius):
+            return self
+        settings = map(_settled, "xy", (x, y), self._orderings, _pair(self.radius))
+        orderings, radii = zip(*settings, strict=True)
+        fixed = replace(self, ordering=orderings, radius=radii, tnorm="min")
+        # A user's t-norm has been checked already.
+        fixed.__dict__.update(tnorm=self.tnorm, _combine=self._combine)
+        return fixed
+
+    def _degrees(self, side: int, lower: NDArray, upper: NDArray) -> Floats:
+        """How far each of `upper` counts as above each of `lower`, once radii are fixed."""
+        ordering, radius = self._orderings[side], _pair(self.radius)[side]
+        lower = lower[:, None]
+        if ordering == "classical" or radius == 0:
+            return 1.0 * (upper > lower)
+        if ordering == "epstol":
+            return 1.0 * (upper > lower + radius)
+        with np.errstate(invalid="ignore", over="ignore"):  # fmax makes 0 of inf - inf
+            return _GRADUAL[ordering](np.fmax(1.0 * upper - lower, 0.0) / radius)
+
+    def of_data(self, x: NDArray, y: NDArray, ties: str, rng: Seed = None) -> Floats:
+        gammas = np.empty(x.shape[:-1])
+        for row in np.ndindex(gammas.shape):
+            gammas[row] = self.fixed_for(x[row], y[row])._of_sample(x[row], y[row])
+        return gammas
+
+    def _of_sample(self, x: NDArray, y: NDArray) -> float:
+        order = np.argsort(x)
+        x, y, rows = x[order], y[order], max(1, _BLOCK // len(x))
+        concordant = discordant = 0.0
+        for start in range(0, len(x), rows):
+            block, later = slice(start, start + rows), slice(start, None)
+            across = self._degrees(0, x[block], x[later])
+            concordant += self._combine(across, self._degrees(1, y[block], y[later])).sum()
+            discordant += self._combine(across, self._degrees(1, y[later], y[block]).T).sum()
+        # With no pair clearly ordered in both columns, there is no sign of association.
+        return (concordant - discordant) / (concordant + discordant or 1.0)
+
+
+def _pair(setting: Any) -> tuple[Any, Any]:
+    return setting if isinstance(setting, tuple) else (setting, setting)
+
+
+def _settled(name: str, values: NDArray, ordering: str, radius: float | None) -> tuple[str, float]:
+    if radius is not None or ordering == "classical":
+        return ordering, radius or 0.0
+    with np.errstate(invalid="ignore"):
+        low, high = np.percentile(values.astype(float), [25, 75])
+    if not 0 < high - low < math.inf:
+        warnings.warn(
+            f"the interquartile range of {name} gives robust gamma no radius, so the classical "
+            "ordering is used there; set one with RobustGamma(radius=...)",
+            stacklevel=2,
+        )
+        return "classical", 0.0
+    return ordering, float(high - low) / 10

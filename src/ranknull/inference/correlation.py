@@ -1,0 +1,98 @@
+"""From two columns of data to a statistic and its p-value."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ranknull._types import Seed
+from ranknull.coefficients.base import Coefficient
+from ranknull.inference.intervals import intervals_of_samples
+from ranknull.inference.options import Options, checked_options
+from ranknull.inference.quick import quick_test
+from ranknull.inference.result import UNDEFINED, CorrelationResult
+from ranknull.inference.samples import Samples
+from ranknull.inference.significance import Significances, statistics_and_significances
+
+
+def corr(
+    x: ArrayLike,
+    y: ArrayLike,
+    coefficient: str | Coefficient = "spearman",
+    *,
+    ties: str = "midrank",
+    axis: int | None = 0,
+    nan_policy: str = "propagate",
+    rng: Seed = None,
+) -> Any:
+    """The correlation of x and y along `axis`: a float for two columns, otherwise an array.
+
+    `rng` matters only where a tie rule's average has to be simulated.
+
+    >>> corr([1, 2, 3, 4], [1, 3, 2, 4], "gini")
+    0.75
+    """
+    options = checked_options(coefficient, ties=ties, rng=rng)
+    samples = Samples(x, y, axis, nan_policy)
+    statistics = samples.empty()
+    for rows, a, b in samples.blocks():
+        statistics[rows] = options.statistics(a, b)
+    return samples.shaped(statistics)
+
+
+def corr_test(
+    x: ArrayLike,
+    y: ArrayLike,
+    coefficient: str | Coefficient = "spearman",
+    *,
+    alternative: str = "two-sided",
+    method: str = "auto",
+    ties: str = "midrank",
+    axis: int | None = 0,
+    nan_policy: str = "propagate",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+) -> CorrelationResult:
+    """Test whether x and y are associated. With ties, the null is conditional on them.
+
+    `n_resamples` and `rng` matter only where the p-value comes from shuffles.
+
+    >>> result = corr_test([0.1, 0.5, 0.08], [26, 19, 47])
+    >>> result.statistic, round(result.pvalue, 6), result.method, result.source
+    (-1.0, 0.333333, 'exact', 'table')
+    """
+    settings = (coefficient, alternative, method, ties, n_resamples)
+    if axis == 0 and (result := quick_test(x, y, settings, nan_policy)):
+        return result
+    options = checked_options(*settings, rng=rng)
+    samples = Samples(x, y, axis, nan_policy)
+    statistics, found = samples.empty(), Significances.filled(len(samples.sizes), UNDEFINED)
+    for rows, a, b in samples.blocks():
+        statistics[rows], significances = statistics_and_significances(a, b, options)
+        found.put(rows, significances)
+    return _result(samples, statistics, found, options)
+
+
+def _result(
+    samples: Samples, statistics: np.ndarray, found: Significances, options: Options
+) -> CorrelationResult:
+    def one_if_alike(labels: np.ndarray) -> Any:
+        distinct = set(labels[~np.isnan(statistics)].tolist()) or set(labels.tolist())
+        return distinct.pop() if len(distinct) == 1 else labels.astype(str).reshape(samples.shape)
+
+    has_bounds = not np.isnan(found.low).all()
+    return CorrelationResult(
+        statistic=samples.shaped(statistics),
+        pvalue=samples.shaped(found.pvalue),
+        log_pvalue=samples.shaped(found.log_pvalue),
+        pvalue_bounds=(samples.shaped(found.low), samples.shaped(found.high))
+        if has_bounds
+        else None,
+        n=samples.shaped(samples.sizes),
+        coefficient=options.coefficient.name,
+        alternative=options.alternative,
+        method=one_if_alike(found.method),
+        source=one_if_alike(found.source),
+        _interval=partial(intervals_of_samples, samples.detached(), statistics.copy(), options),
+    )

@@ -1,0 +1,1 @@
+"""Null distributions: exact, approximate and by shuffling, and the choice among them."""

@@ -1,0 +1,141 @@
+"""Compiled loops over blocks of pairings."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ranknull._jit import compiled
+from ranknull._types import Floats, Integers
+
+Pairings = NDArray[np.uint32]
+
+
+@compiled
+def shuffle(pairings: Pairings, state: NDArray[np.uint64]) -> None:
+    """Fill each row with a uniform permutation, from the SplitMix64 stream at `state`."""
+    counter = state[0]
+    for row in pairings:
+        for i in range(len(row)):
+            counter += np.uint64(0x9E3779B97F4A7C15)
+            bits = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+            bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+            bits ^= bits >> np.uint64(31)
+            # The high 64 bits of bits·(i + 1), from two products that do not overflow.
+            size, half = np.uint64(i + 1), np.uint64(32)
+            j = ((bits >> half) * size + ((bits & np.uint64(0xFFFFFFFF)) * size >> half)) >> half
+            row[i] = row[j]
+            row[j] = i
+    state[0] = counter
+
+
+@compiled
+def product_sums(pairings: Pairings, x: Floats, y: Floats) -> Floats:
+    sums = np.empty(len(pairings))
+    for k, row in enumerate(pairings):
+        total = 0.0
+        for i in range(len(row)):
+            total += x[i] * y[row[i]]
+        sums[k] = total
+    return sums
+
+
+@compiled
+def table_sums(pairings: Pairings, scores: Floats, x_class: Integers, y_class: Integers) -> Floats:
+    sums = np.empty(len(pairings))
+    for k, row in enumerate(pairings):
+        total = 0.0
+        for i in range(len(row)):
+            total += scores[x_class[i], y_class[row[i]]]
+        sums[k] = total
+    return sums
+
+
+@compiled
+def kendall_sums(pairings: Pairings, x_class: Integers, y_class: Integers) -> Floats:
+    """Concordant less discordant pairs, with a Fenwick tree over the y of the smaller x."""
+    sums, classes = np.empty(len(pairings)), y_class[-1] + 1
+    tree, alike = np.empty(classes + 1, np.int64), np.empty(classes, np.int64)
+    for k, row in enumerate(pairings):
+        tree[:], alike[:] = 0, 0
+        total = entered = 0
+        for i in range(len(row)):
+            while x_class[entered] < x_class[i]:
+                node = y_class[row[entered]] + 1
+                alike[node - 1] += 1
+                while node <= classes:
+                    tree[node] += 1
+                    node += node & -node
+                entered += 1
+            node = y_class[row[i]]
+            total += alike[node] - entered
+            while node:
+                total += 2 * tree[node]
+                node &= node - 1
+        sums[k] = total
+    return sums
+
+
+@compiled
+def most_concordant(pairings: Pairings, x_class: Integers, y_class: Integers) -> Pairings:
+    """Each pairing with its ties broken so that both columns rise together within them."""
+    n = pairings.shape[1]
+    x_starts = np.searchsorted(x_class, np.arange(x_class[-1] + 1))
+    y_starts = np.searchsorted(y_class, np.arange(y_class[-1] + 1))
+    broken, x_of_y = np.empty_like(pairings), np.empty(n, np.int64)
+    next_x, next_y = x_starts.copy(), y_starts.copy()
+    for k, row in enumerate(pairings):
+        next_x[:], next_y[:] = x_starts, y_starts
+        for i in range(n):
+            x_of_y[next_y[y_class[row[i]]]] = x_class[i]
+            next_y[y_class[row[i]]] += 1
+        for j in range(n):
+            broken[k, next_x[x_of_y[j]]] = j
+            next_x[x_of_y[j]] += 1
+    return broken
+
+
+@compiled
+def next_tables(
+    pairings: Pairings, log_ways: Floats, state: Integers, x_sizes: Integers, y_sizes: Integers
+) -> int:
+    """Fill in the next contingency tables with these margins, and return how many there were.
+
+    Each comes as the one pairing in which y rises within every class of x, with the log of its
+    share of all pairings, but for a constant. `state` holds the last one's classes, or -1s.
+    """
+    n, classes = len(state), len(y_sizes)
+    y_starts, ends = np.cumsum(y_sizes) - y_sizes, np.repeat(np.cumsum(x_sizes), x_sizes)
+    left = y_sizes.copy()
+    for taken in state[state >= 0]:
+        left[taken] -= 1
+    logs = np.array([math.log(max(k, 1)) for k in range(n + 1)])
+    i, found = (0 if state[0] < 0 else n - 1), 0
+    while i >= 0 and found < len(pairings):
+        if state[i] >= 0:
+            left[state[i]] += 1
+            choice = state[i] + 1
+        else:
+            choice = state[i - 1] if i and ends[i - 1] == ends[i] else 0
+        while choice < classes and left[choice] == 0:
+            choice += 1
+        room = 0
+        for later in range(choice, classes):
+            room += left[later]
+        if room < ends[i] - i:
+            state[i] = -1
+            i -= 1
+            continue
+        state[i] = choice
+        left[choice] -= 1
+        if i < n - 1:
+            i += 1
+            continue
+        run, log_way = 0, 0.0
+        for k in range(n):
+            run = run + 1 if k and state[k] == state[k - 1] and ends[k] == ends[k - 1] else 1
+            log_way -= logs[run]
+            pairings[found, k] = y_starts[state[k]]
+        log_ways[found] = log_way
+        found += 1
+    return found

@@ -1,0 +1,132 @@
+"""Choosing and making the null of a coefficient at a sample size, for data without ties."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ranknull._text import duration
+from ranknull.coefficients.base import Coefficient, Moments, RankCoefficient, SimulatedKurtosis
+from ranknull.coefficients.pearson import Pearson
+from ranknull.counting.distribution import Counted
+from ranknull.nulls import fits
+from ranknull.nulls.base import Null
+from ranknull.nulls.continuous import End, Outline
+from ranknull.nulls.exact import ExactNull
+from ranknull.nulls.moments import null_moments
+from ranknull.nulls.refusal import CannotServe, refusal
+from ranknull.tables import exact
+from ranknull.tables.locations import search_setting
+
+_SECONDS_AT_ONCE = 0.07
+_SECONDS_WHEN_ASKED = 30
+_LARGEST_N_ALWAYS_EXACT = 12
+
+
+def auto_method(coefficient: RankCoefficient, n: int) -> str:
+    """The most accurate method that answers at once, where no table has the exact null."""
+    if n <= _LARGEST_N_ALWAYS_EXACT or coefficient.count(n).seconds <= _SECONDS_AT_ONCE:
+        return "exact"
+    if isinstance(coefficient, SimulatedKurtosis):
+        return coefficient.best_fit
+    return "saddlepoint"
+
+
+def untied_null(coefficient: Coefficient, n: int, method: str) -> Null:
+    return _cached_null(coefficient, n, method, search_setting())
+
+
+@lru_cache(maxsize=256)
+def _cached_null(coefficient: Coefficient, n: int, method: str, setting: object) -> Null:
+    try:
+        return _make(coefficient, n, method)
+    except CannotServe as reason:
+        raise refusal(
+            method, f"{coefficient} at n = {n}", reason, _serving(coefficient, n)
+        ) from None
+
+
+def _make(coefficient: Coefficient, n: int, method: str) -> Null:
+    if method == "permutation":
+        raise CannotServe("shuffling needs the data, so pass them to corr_test")
+    if isinstance(coefficient, Pearson):
+        return _product_moment_null(n, method)
+    if not isinstance(coefficient, RankCoefficient):
+        raise ValueError(f"the null of {coefficient.name} depends on the data; use corr_test")
+    if method in ("auto", "exact") and (table := exact.find(coefficient, n)):
+        return ExactNull(
+            table, "table", coefficient.is_symmetric, coefficient.count(n).integer_counts
+        )
+    if method == "auto":
+        method = auto_method(coefficient, n)
+    if method == "exact":
+        return _counted_live(coefficient, n)
+    try:
+        return _approximation(coefficient, n, method)
+    except ValueError as reason:
+        raise CannotServe(str(reason)) from None
+
+
+def _counted_live(coefficient: RankCoefficient, n: int) -> Null:
+    count = coefficient.count(n)
+    if math.isinf(count.seconds):
+        raise CannotServe("no table has it, and it is too large to count")
+    if count.seconds > _SECONDS_WHEN_ASKED:
+        raise CannotServe(
+            f"no table has it, and counting would take about {duration(count.seconds)} on one "
+            f"core (to build the table, give the workflow a config with 'exact: "
+            f"{{{coefficient}: {{min_n: {n}, max_n: {n}}}}}' and point RANKNULL_TABLES at its "
+            "results/tables)"
+        )
+    return ExactNull(count.run(), "live", coefficient.is_symmetric, count.integer_counts)
+
+
+def _approximation(coefficient: RankCoefficient, n: int, method: str) -> Null:
+    if method == "saddlepoint":
+        from ranknull.nulls.saddlepoint.untied import untied_saddlepoint
+
+        return untied_saddlepoint(
+            coefficient, n, outline_of(coefficient, n, coefficient.moments(n))
+        )
+    outline = outline_of(coefficient, n, null_moments(coefficient, n))
+    if method == "vggfr":
+        return fits.vggfr_null(outline, *fits.vggfr_parameters(coefficient, n))
+    if method == "pearson_curve":
+        return fits.pearson_curve_null(outline, (coefficient.name, n))
+    return fits.student_null(outline) if method == "student" else fits.normal_null(outline)
+
+
+def outline_of(coefficient: RankCoefficient, n: int, moments: Moments) -> Outline:
+    least, log_ways = coefficient.least(n)
+    log_one = -math.lgamma(n + 1)
+    return Outline(moments, coefficient.step(n), End(1.0, log_one), End(-least, log_ways + log_one))
+
+
+def product_moment_outline(n: int) -> Outline:
+    end = End(1.0, -math.inf)
+    return Outline(Moments(1 / (n - 1), 3 / (n**2 - 1)), 0.0, end, end)
+
+
+def _product_moment_null(n: int, method: str) -> Null:
+    """For normal data, Student's t is the exact law of r; so are VGGFR and the Pearson curve."""
+    if method == "saddlepoint":
+        raise CannotServe("it has a closed form")
+    if n == 2:
+        return ExactNull(Counted.from_counts(np.array([-1.0, 1.0]), [1, 1]), "live", True)
+    if method == "normal":
+        return fits.normal_null(product_moment_outline(n))
+    null = fits.student_null(product_moment_outline(n), ("pearson", n))
+    if method != "auto":
+        null.method = method
+    return null
+
+
+def _serving(coefficient: Coefficient, n: int) -> list[str]:
+    methods = ["auto"]
+    for method in ("saddlepoint", "vggfr", "pearson_curve", "student", "normal"):
+        try:
+            _make(coefficient, n, method)
+        except (CannotServe, ValueError):
+            continue
+        methods.append(method)
+    return methods

@@ -1,0 +1,63 @@
+import os
+import sys
+from pathlib import Path
+
+from ranknull.building.config import checked_config
+from ranknull.building.plan import Plan
+
+REPOSITORY = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
+
+# Jobs run the Python that runs Snakemake, whether or not its environment is activated.
+os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+
+# A config given with --configfile stands alone, so that it builds only what it names.
+if not workflow.overwrite_configfiles:
+    DEFAULT_CONFIG = Path("config", "config.yaml")
+
+    configfile: DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else REPOSITORY / DEFAULT_CONFIG
+
+
+try:
+    config = checked_config(config, REPOSITORY / "workflow" / "schemas" / "config.schema.yaml")
+    PLAN = Plan(config)
+except ValueError as error:
+    sys.exit(f"Error in the config: {error}")
+
+if PLAN.seconds and workflow.is_main_process:
+    logger.info(str(PLAN))
+
+
+wildcard_constraints:
+    coefficient="[a-z_4]+",
+    group="[a-z_4]+",
+    table="kurtosis|vggfr|pearson|saddlepoint",
+    n=r"\d+",
+    first=r"\d+",
+    last=r"\d+",
+    index=r"\d+",
+    shards=r"\d+",
+
+
+def minutes_allowed(coefficient, n):
+    """Five times the estimate, for processors without AVX-512."""
+    part = PLAN.part(coefficient, int(n))
+    return 5 + round(5 * part.seconds / part.shards / 60)
+
+
+def fit_settings(wildcards):
+    seed = {"seed": config["seed"]} if wildcards.table == "kurtosis" else {}
+    return {**config[wildcards.table], **seed}
+
+
+def simulated_kurtosis(wildcards):
+    """Without a section of its own, the kurtosis comes from the shipped table."""
+    is_needed = wildcards.table in ("vggfr", "pearson") and wildcards.group in groups_of("kurtosis")
+    is_built = "kurtosis" in config
+    return [f"results/fits/kurtosis/{wildcards.group}.h5"] if is_needed and is_built else []
+
+
+def published_parts(wildcards):
+    if "publish_to" not in config:
+        sys.exit("Error: this config does not publish; use --configfile config/release.yaml")
+    counts = [f"results/published/{Path(part.path).relative_to('results')}.done" for part in PLAN.parts]
+    return counts + expand("results/published/{table}.done", table=FITTED_TABLES)

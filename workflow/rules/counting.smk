@@ -1,0 +1,51 @@
+rule count_sizes:
+    """Count a run of cheap sample sizes in one job."""
+    output:
+        "results/counts/{coefficient}/{first}-{last}.h5",
+    log:
+        "results/logs/counts/{coefficient}/{first}-{last}.log",
+    conda:
+        "../envs/ranknull.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=lambda wildcards: minutes_allowed(wildcards.coefficient, wildcards.first),
+    shell:
+        "python -m ranknull.building --threads {threads} {wildcards.coefficient} {output}"
+        " sizes {wildcards.first} {wildcards.last} 2>&1 | tee {log}"
+
+
+rule count_shard:
+    """Count one independent share of a costly sample size."""
+    output:
+        "results/shards/{coefficient}/{n}/{index}-of-{shards}.npz",
+    log:
+        "results/logs/shards/{coefficient}/{n}/{index}-of-{shards}.log",
+    conda:
+        "../envs/ranknull.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=lambda wildcards: minutes_allowed(wildcards.coefficient, wildcards.n),
+    shell:
+        "python -m ranknull.building --threads {threads} {wildcards.coefficient} {output}"
+        " shard {wildcards.n} {wildcards.index} {wildcards.shards} 2>&1 | tee {log}"
+
+
+rule merge_shards:
+    input:
+        lambda wildcards: PLAN.part(wildcards.coefficient, int(wildcards.n)).shard_paths,
+    output:
+        "results/counts/{coefficient}/{n}.h5",
+    log:
+        "results/logs/counts/{coefficient}/{n}.log",
+    priority: 1
+    conda:
+        "../envs/ranknull.yaml"
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    shell:
+        "python -m ranknull.building {wildcards.coefficient} {output}"
+        " merge {wildcards.n} {input} 2>&1 | tee {log}"

@@ -1,0 +1,60 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: The workflow's config. config/README.md explains each key.
+type: object
+additionalProperties: false
+properties:
+  seed: { type: integer, minimum: 0, default: 1 }
+  shard_minutes: { type: number, exclusiveMinimum: 0, default: 3 }
+  max_core_hours: { type: number, exclusiveMinimum: 0, default: 24 }
+  reuse_shipped: { type: boolean, default: false }
+  compare_with_shipped: { type: boolean, default: false }
+  publish_to: { type: string }
+  exact:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      spearman: &sizes
+        type: object
+        additionalProperties: false
+        required: [max_n]
+        properties:
+          min_n: { type: integer, minimum: 2 }
+          max_n: { type: integer, minimum: 2, maximum: 100000 }
+          shards: { type: integer, minimum: 1 }
+      kendall: *sizes
+      gini: *sizes
+      footrule: *sizes
+      fisher_yates: *sizes
+      filliben: *sizes
+      gaussian: *sizes
+      r4: *sizes
+      borroni_zenga: *sizes
+  kurtosis:
+    type: object
+    additionalProperties: false
+    properties:
+      ranks: { type: integer, minimum: 100000, default: 100000000 }
+  vggfr:
+    type: object
+    additionalProperties: false
+    properties:
+      max_n: { type: integer, minimum: 10, maximum: 100000, default: 1000 }
+  pearson:
+    type: object
+    additionalProperties: false
+    properties:
+      max_n: { type: integer, minimum: 3, maximum: 100000, default: 1000 }
+      max_skewness: { type: number, minimum: 0, default: 2 }
+      max_kurtosis: { type: number, minimum: 3, default: 15 }
+      step: { type: number, minimum: 0.01, maximum: 1, default: 0.1 }
+      alphas:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: { type: number, exclusiveMinimum: 0, maximum: 0.5 }
+        default: [0.25, 0.1, 0.05, 0.025, 0.01, 0.005, 0.0025, 0.001, 0.0005, 0.0001, 0.00005]
+  saddlepoint:
+    type: object
+    additionalProperties: false
+    properties: {}
