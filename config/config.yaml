@@ -15,3 +15,7 @@ kurtosis: {}
 vggfr: { max_n: 1000 }
 pearson: { max_n: 1000 }
 saddlepoint: {}
+reanalysis:
+  samples: config/examples/samples.tsv
+  use_built_tables: true
+figures: {}

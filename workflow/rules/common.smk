@@ -38,6 +38,12 @@ wildcard_constraints:
     shards=r"\d+",
 
 
+def required(section, results):
+    if not results:
+        sys.exit(f"Error: this target needs the section '{section}' in the config")
+    return results
+
+
 def minutes_allowed(coefficient, n):
     """Five times the estimate, for processors without AVX-512."""
     part = PLAN.part(coefficient, int(n))

@@ -58,3 +58,16 @@ properties:
     type: object
     additionalProperties: false
     properties: {}
+  reanalysis:
+    type: object
+    additionalProperties: false
+    required: [samples]
+    properties:
+      samples: { type: string }
+      alpha: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05 }
+      use_built_tables: { type: boolean, default: false }
+  figures:
+    type: object
+    additionalProperties: false
+    properties:
+      only: { type: array, minItems: 1, items: { type: string } }
