@@ -9,6 +9,9 @@ from ranknull.coefficients.ranks import Ranks, runs
 from ranknull.counting.count import Count
 from ranknull.counting.recurrences import KendallCount
 
+# Longer samples with few classes are quicker as a contingency table.
+_LONG = 1000
+
 
 class Kendall(RankCoefficient):
     name = "kendall"
@@ -27,11 +30,24 @@ class Kendall(RankCoefficient):
     def of_tied_ranks(self, x: Ranks, y: Ranks, ties: str, rng: Seed = None) -> Floats:
         """A tied pair counts as 0 under every rule, so the rules differ in the divisor alone."""
         y_classes = y.classes()
+        if x.first.size == y.first.size == x.n > _LONG:
+            x_classes, columns = x.classes(), int(y_classes.max()) + 1
+            cells = (int(x_classes.max()) + 1) * columns
+            if cells <= x.n:
+                table = np.bincount((x_classes * columns + y_classes).ravel(), minlength=cells)
+                of_table = self._of_table(table.reshape(-1, columns), ties)
+                return np.full(x.first.shape[:-1], of_table)
         bits = int(y_classes.max()).bit_length()
         both = np.sort(x.first << bits | y_classes, axis=-1)
         untied = x.n * (x.n - 1) // 2 - _tied_pairs(x) - _tied_pairs(y)
         untied = untied + _tied_pairs(Ranks(*runs(both), x.n))
         return (untied - 2 * _inversions(both & (1 << bits) - 1)) / self.divisor(x, y, ties)
+
+    def _of_table(self, table: Integers, ties: str) -> float:
+        earlier = table.cumsum(0) - table
+        up_to = earlier.cumsum(1)
+        balance = (table * (2 * up_to - earlier - up_to[:, -1:])).sum()
+        return balance / self.divisor(*(Ranks.of_classes(table.sum(k)) for k in (1, 0)), ties)
 
     def divisor(self, x: Ranks, y: Ranks, ties: str) -> Floats | float:
         pairs = x.n * (x.n - 1) / 2
@@ -50,6 +66,18 @@ class Kendall(RankCoefficient):
         return Moments(
             2 * (2 * n + 5) / (9 * n * (n - 1)), fourth / (1350 * (n * (n - 1) // 2) ** 3)
         )
+
+
+def tie_sums(ranks: Ranks) -> Floats:
+    """How many ordered pairs, and how many ordered triples, are not all within one tie."""
+    n, others = float(ranks.n), ranks.size - 1.0
+    pairs, triples = n * (n - 1), n * (n - 1) * (n - 2)
+    return np.array([pairs - ranks.total(others), triples - ranks.total(others * (others - 1))])
+
+
+def null_variance(n: int, x: Floats, y: Floats) -> Floats:
+    """Of concordant less discordant pairs, from each column's `tie_sums`."""
+    return (x[0] * y[0] / 2 + x[1] * y[1] / (9 * (n - 2))) / (n * (n - 1.0))
 
 
 def _tied_pairs(ranks: Ranks) -> Integers:

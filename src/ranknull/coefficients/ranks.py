@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from ranknull._types import Floats, Integers
 
+_LONG, _FEW = 5000, 32
+
 
 class Ranks(NamedTuple):
     """Each observation shares the ranks first, ..., first + size - 1 with those it ties with."""
@@ -20,6 +22,8 @@ class Ranks(NamedTuple):
 
     @classmethod
     def of(cls, values: NDArray) -> Self:
+        if values.size == values.shape[-1] >= _LONG and (few := cls._of_few_values(values)):
+            return few
         order = np.argsort(values, axis=-1)
         first_sorted, size_sorted = runs(np.take_along_axis(values, order, -1))
         first, size = np.empty_like(order), np.empty_like(order)
@@ -28,13 +32,29 @@ class Ranks(NamedTuple):
         return cls(first, size, values.shape[-1])
 
     @classmethod
+    def _of_few_values(cls, values: NDArray) -> Self | None:
+        """A long column on a short scale, such as ratings, is compared with each of its steps."""
+        if len(np.unique(values[..., :: values.size // 200])) > _FEW:
+            return None
+        distinct, sizes = np.unique_counts(values)
+        if len(distinct) > _FEW:
+            return None
+        index = np.zeros(values.shape, np.uint8)
+        for value in distinct[1:]:
+            index += values >= value
+        return cls.of_classes(sizes).take(index.astype(np.intp))
+
+    @classmethod
     def of_classes(cls, sizes: Integers) -> Self:
         """One entry for each class of tied observations, in ascending order."""
         return cls(np.cumsum(sizes) - sizes + 1, sizes, int(sizes.sum()), is_by_class=True)
 
     @property
     def middle(self) -> Floats:
-        return self.first + (self.size - 1) / 2
+        middle = self.size - 1.0
+        middle *= 0.5
+        middle += self.first
+        return middle
 
     @property
     def root_mean_square(self) -> Floats:

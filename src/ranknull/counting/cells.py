@@ -13,7 +13,7 @@ _CELL_SHARE = 2e-4
 
 
 def merged_cells(centres: Floats, counts: NDArray, radius: float) -> Counted:
-    """A symmetric gridded distribution, from narrow cells at 0 and above, merged where it can be."""
+    """A symmetric gridded distribution, from narrow cells at 0 and above, which it merges."""
     is_attained = counts > 0
     centres, counts = centres[is_attained][::-1], counts[is_attained][::-1]
     has_zero = bool(centres[-1] == 0)

@@ -103,7 +103,7 @@ class KendallCount(Recurrence):
         return np.cumsum(counts), exponent
 
     def _in_floats(self) -> Counted:
-        """n! outgrows a float, so each pass keeps its largest totals and the next redoes the rest."""
+        """n! outgrows a float, so a pass keeps its largest totals and the next does the rest."""
         length = self._pairs // 2 + 1
         log_less = np.empty(length)
         # On the way, a count can lag its final share of the largest by up to n/e nats.

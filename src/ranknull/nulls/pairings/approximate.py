@@ -8,7 +8,7 @@ import numpy as np
 from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Moments
 from ranknull.coefficients.joint_moments import centred, joint_moment
-from ranknull.coefficients.kendall import Kendall
+from ranknull.coefficients.kendall import Kendall, null_variance, tie_sums
 from ranknull.coefficients.linear import LinearCoefficient, ProductCoefficient
 from ranknull.nulls.continuous import End, Outline
 from ranknull.nulls.pairings.coarse import CoarseSaddlepointNull
@@ -75,13 +75,10 @@ class Approximations:
         return Moments((n * spread) ** 2 / (n - 1), math.nan, third, mean), step
 
     def _kendall_moments(self) -> tuple[Moments, float]:
-        margins, n = self._margins, float(self._margins.n)
-        x, y = margins.x_classes.size * 1.0, margins.y_classes.size * 1.0
-        pairs, triples = n * (n - 1), n * (n - 1) * (n - 2)
-        untied_pairs = math.prod(pairs - (k * (k - 1)).sum() for k in (x, y))
-        mixed_triples = math.prod(triples - (k * (k - 1) * (k - 2)).sum() for k in (x, y))
-        divisor = margins.scale[1]
-        variance = (untied_pairs / (2 * pairs) + mixed_triples / (9 * triples)) / divisor**2
+        margins, n = self._margins, self._margins.n
+        x, y, divisor = margins.x_sizes, margins.y_sizes, margins.scale[1]
+        sums = tie_sums(margins.x_classes), tie_sums(margins.y_classes)
+        variance = float(null_variance(n, *sums)) / divisor**2
         # Against two classes, S is a rank sum. Against no ties, every swap changes it by 2.
         neighbours = margins.x_classes.size[1:] + margins.x_classes.size[:-1]
         step = np.gcd.reduce(neighbours) if len(y) == 2 else 2 if len(x) == n else 1

@@ -13,20 +13,21 @@ from ranknull.nulls.refusal import CannotServe, refusal
 
 _SECONDS_AT_ONCE = 1.0
 _SECONDS_WHEN_ASKED = 30.0
-MOST_LUMPINESS = 0.015
+_MOST_LUMPINESS = 0.015
 _MOST_SKEWNESS_FOR_VGGFR = 0.02
 _APPROXIMATIONS = ("saddlepoint", "vggfr", "pearson_curve", "student", "normal")
 
 
-def auto_null(margins: Margins) -> Null | None:
+def auto_null(margins: Margins, seconds: float = _SECONDS_AT_ONCE) -> Null | None:
     """The most accurate null that answers at once, or None if that takes shuffles."""
-    if counted := count_pairings(margins, _SECONDS_AT_ONCE):
+    if counted := count_pairings(margins, seconds):
         return ExactNull(counted, "live")
     if _has_approximations(margins):
         approximations = Approximations(margins)
-        if approximations.lumpiness() <= MOST_LUMPINESS:
+        if approximations.lumpiness() <= _MOST_LUMPINESS:
             return approximations.saddlepoint()
-    return None
+    # Where no curve will do, counting is worth its usual time after all.
+    return auto_null(margins) if seconds < _SECONDS_AT_ONCE else None
 
 
 @lru_cache(maxsize=32)

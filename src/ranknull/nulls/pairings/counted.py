@@ -140,7 +140,7 @@ def _log_tables(margins: Margins) -> float:
 
 
 def _means_by_table(margins: Margins) -> Counted:
-    """The permutations that give one table are its tie-breakings, so their mean is its statistic."""
+    """The permutations that give a table are its tie-breakings: their mean is its statistic."""
     untied = untied_statistic(margins.coefficient, margins.n)
     # A table's key is a sum of random 64-bit numbers: two collide once in 10^7 nulls at worst.
     shape = (len(margins.x_sizes), len(margins.y_sizes))

@@ -82,7 +82,7 @@ class Margins:
         return float(offset), float(divisor)
 
     def class_terms(self, rows: Integers | None = None, columns: Integers | None = None) -> Floats:
-        """The term of an observation in each class of x and each of y, or in those that are named."""
+        """The term of an observation in each class of x and each of y, or in the named ones."""
         assert isinstance(self.coefficient, LinearCoefficient)
         x = self.x_classes if rows is None else self.x_classes.take(rows)
         y = self.y_classes if columns is None else self.y_classes.take(columns)

@@ -26,8 +26,8 @@ from ranknull.nulls.saddlepoint.knots import (
 
 _MOST_STEPS = 60
 _MOST_FIXED_POINT_STEPS = 200
-# Rows of the work array that holds one number for each column of the table.
-_POTENTIAL, _SCALING, _SUMS, _STEP, _DRIFT = range(5)
+# Rows of the work array. The last has a number for each row of the table, the others for columns.
+_POTENTIAL, _SCALING, _SUMS, _STEP, _DRIFT, _COLUMN_FACTOR, _ROW_FACTOR = range(7)
 
 
 @compiled
@@ -59,27 +59,27 @@ def standardize(scores: Floats, rows: Floats, columns: Floats) -> tuple[float, f
 
 
 @compiled
-def _fit_rows(table: Floats, rows: Floats, columns: Floats, work: Floats) -> tuple[float, float]:
+def _fit_rows(table: Floats, rows: Floats, columns: Floats, work: Floats) -> float:
     """Apply the pending column scaling, then scale the rows to their margins.
 
-    Returns the weighted log of the rows' factors, and how far the columns are from their margins.
+    Returns how far that leaves the columns from theirs.
     """
     scaling, sums = work[_SCALING], work[_SUMS]
-    sums[:] = 0.0
-    log_factors = 0.0
+    for j in range(len(columns)):
+        sums[j] = 0.0
     for g in range(len(rows)):
         total = 0.0
         for j in range(len(columns)):
             total += table[g, j] * scaling[j]
         factor = rows[g] / total
-        log_factors += rows[g] * math.log(factor)
+        work[_ROW_FACTOR, g] *= factor
         for j in range(len(columns)):
             table[g, j] *= scaling[j] * factor
             sums[j] += table[g, j]
     misfit = 0.0
     for j in range(len(columns)):
         misfit = max(misfit, abs(sums[j] / columns[j] - 1))
-    return log_factors, misfit
+    return misfit
 
 
 @compiled
@@ -119,7 +119,7 @@ def _factor_curvature(
 @compiled
 def _solve(lower: Floats, vector: Floats) -> float:
     """Replace a vector v by H⁻¹v, and return vᵀH⁻¹v."""
-    size, form = len(vector), 0.0
+    size, form = len(lower), 0.0
     for j in range(size):
         for k in range(j):
             vector[j] -= lower[j, k] * vector[k]
@@ -157,13 +157,15 @@ def _scale(
             exponent = max(tilt * scores[g, j] + potential[j] - largest, -200.0)
             table[g, j] = rows[g] * columns[j] * math.exp(exponent)
         log_rows -= rows[g] * largest
-    scaling[:] = 1.0
+    scaling[:], work[_COLUMN_FACTOR], work[_ROW_FACTOR] = 1.0, 1.0, 1.0
     previous, needs_newton = np.inf, False
     for _ in range(_MOST_STEPS):
-        log_factors, misfit = _fit_rows(table, rows, columns, work)
-        log_rows += log_factors
+        misfit = _fit_rows(table, rows, columns, work)
         if misfit < tolerance:
+            for g in range(len(rows)):
+                log_rows += rows[g] * math.log(work[_ROW_FACTOR, g])
             for j in range(len(columns)):
+                potential[j] += math.log(work[_COLUMN_FACTOR, j])
                 log_rows += columns[j] * potential[j]
             return log_rows
         needs_newton = needs_newton or misfit > 0.3 * previous
@@ -178,7 +180,7 @@ def _scale(
                 longest = max(longest, abs(step[j]))
         for j in range(len(columns)):
             scaling[j] = math.exp(step[j] / longest) if needs_newton else columns[j] / sums[j]
-            potential[j] += math.log(scaling[j])
+            work[_COLUMN_FACTOR, j] *= scaling[j]
     return np.nan
 
 
@@ -186,16 +188,16 @@ def _scale(
 def _mean_and_variance(
     scores: Floats, table: Floats, rows: Floats, lower: Floats, drift: Floats
 ) -> tuple[float, float]:
-    """Of the scores, given the margins. Leaves in `drift` how fast the potentials fall with tilt."""
+    """Of the scores, given the margins. `drift` gets the potentials' fall per unit of tilt."""
     mean = variance = 0.0
     drift[:] = 0.0
     for g in range(len(rows)):
         row_mean = 0.0
-        for j in range(len(drift)):
+        for j in range(len(lower)):
             row_mean += table[g, j] * scores[g, j]
         mean += row_mean
         row_mean /= rows[g]
-        for j in range(len(drift)):
+        for j in range(len(lower)):
             deviation = scores[g, j] - row_mean
             drift[j] += table[g, j] * deviation
             variance += table[g, j] * deviation**2
@@ -236,8 +238,9 @@ def climb(
     and the scores are overwritten. It is 0 for a linear statistic.
     """
     table, lower = np.empty_like(scores), np.empty((len(columns), len(columns)))
-    work = np.zeros((5, len(columns)))
-    rungs = np.zeros((MOST_RUNGS, FIELDS))
+    work = np.zeros((_ROW_FACTOR + 1, max(len(rows), len(columns))))
+    rungs = np.empty((MOST_RUNGS, FIELDS))
+    rungs[0] = 0.0
     rungs[0, VARIANCE] = 1.0
     tolerance = max(3e-3 / n, 1e-11)
     # A rare class has large scores, which make K bend at small tilts.

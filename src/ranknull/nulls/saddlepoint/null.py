@@ -11,15 +11,15 @@ from ranknull.nulls.continuous import ContinuousNull, Outline
 from ranknull.nulls.saddlepoint.knots import RATE, Knots, Scale, deviate
 
 # Deeper than this share of log n!, few permutations are left and K's approximation fails.
-_TRUSTED_DEPTH = 0.65
+TRUSTED_DEPTH = 0.65
 # Deeper than this share of log(bins), the bins are as wide as the likeliest table's ridge.
-_TRUSTED_RATE = 0.6
+TRUSTED_RATE = 0.6
 
 
 def knots_of(rungs: Floats, scale: Scale, bins: int | None) -> Knots:
     """`bins` is how many the ranks were merged into, if they were."""
     if bins:
-        rungs = rungs[: 1 + np.count_nonzero(rungs[:, RATE] <= _TRUSTED_RATE * math.log(bins))]
+        rungs = rungs[: 1 + np.count_nonzero(rungs[:, RATE] <= TRUSTED_RATE * math.log(bins))]
     return Knots.from_rungs(np.concatenate([rungs[:1], rungs]), scale)
 
 
@@ -77,7 +77,7 @@ class SaddlepointNull(ContinuousNull):
     def _tail(self, sign: int) -> _Tail:
         if sign not in self._tails:
             knots, reach = self._knots(sign), self._outline.end(sign).value - sign * self.mean()
-            deepest = -_TRUSTED_DEPTH * math.lgamma(self._n + 1)
+            deepest = -TRUSTED_DEPTH * math.lgamma(self._n + 1)
             log_end = self._log_end(knots, reach, deepest, sign)
             self._tails[sign] = _Tail(knots, reach - self._shift, log_end, deepest)
         return self._tails[sign]
@@ -97,7 +97,7 @@ class SaddlepointNull(ContinuousNull):
         return log_p
 
     def _log_complement(self, distance: Floats, sign: int) -> Floats:
-        """The end's own probability is spread over one more step, so that the far tail ends on 1."""
+        """The end's own probability is spread over one more step, so the far tail ends on 1."""
         rest = np.exp(self._tail(sign)(distance))
         if self._shift:
             beyond = distance + sign * self.mean() - self._outline.end(sign).value

@@ -1,0 +1,106 @@
+"""From one table, or two matched on their sample ids, to rows of numbers."""
+
+import os
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ranknull._names import choose
+from ranknull._types import Floats
+from ranknull.inference import checks
+
+
+class Variables(NamedTuple):
+    names: pd.Index
+    #: [variable, sample], with NaN for missing.
+    values: Floats
+    #: How many variables come from the first of two tables; 0 for a single table.
+    split: int
+
+    @property
+    def pair_count(self) -> int:
+        total = len(self.names)
+        return self.split * (total - self.split) if self.split else total * (total - 1) // 2
+
+
+def paired_variables(table: Any, other: Any, variables: str, id_column: Any) -> Variables:
+    in_rows = choose("variables", variables, ("columns", "rows")) == "rows"
+    first = _frame("table", table, in_rows, id_column)
+    if other is None:
+        return Variables(*_numeric("table", first, fewest=2), split=0)
+    first, second = _matched(first, _frame("other", other, in_rows, id_column))
+    (x_names, x), (y_names, y) = _numeric("table", first, 1), _numeric("other", second, 1)
+    return Variables(x_names.append(y_names), np.concatenate([x, y]), len(x_names))
+
+
+def _frame(name: str, given: Any, in_rows: bool, id_column: Any) -> pd.DataFrame:
+    """With a sample in each row, and their ids as the index."""
+    if isinstance(given, str | os.PathLike):
+        return _read(given, in_rows, id_column)
+    try:
+        frame = pd.DataFrame(given)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} is not a table of rows and columns ({error})") from None
+    if id_column is not None:
+        if id_column not in frame.columns:
+            raise ValueError(f"{name} has no column {id_column!r} to take the ids from")
+        frame = frame.set_index(id_column)
+    if not in_rows:
+        return frame
+    names, values = _numeric(name, frame, fewest=2)
+    return pd.DataFrame(values, index=names, columns=frame.index)
+
+
+def _read(path: Any, in_rows: bool, id_column: Any) -> pd.DataFrame:
+    from ranknull.batch.files import read_table
+
+    table = read_table(path)
+    for note in table.notes:
+        warnings.warn(note, stacklevel=5)
+    frame, skipped = table.transposed(id_column).numeric() if in_rows else table.numeric(id_column)
+    _warn_of_skipped(list(skipped))
+    return frame
+
+
+def _matched(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if all(frame.index.equals(pd.RangeIndex(len(frame))) for frame in (first, second)):
+        if len(first) != len(second):
+            raise ValueError(
+                f"the tables have {len(first)} and {len(second)} samples and no ids to match "
+                "them by; give them an index, or name an id_column"
+            )
+        return first, second
+    for frame in (first, second):
+        if frame.index.has_duplicates:
+            repeated = frame.index[frame.index.duplicated()][0]
+            raise ValueError(f"the sample id {repeated!r} occurs more than once in a table")
+    shared = first.index[first.index.isin(second.index)]
+    shared = shared.dropna()
+    if not len(shared):
+        raise ValueError("the two tables have no sample id in common")
+    if left_out := len(first) + len(second) - 2 * len(shared):
+        warnings.warn(f"left out {left_out} sample(s) found in only one table", stacklevel=4)
+    return first.loc[shared], second.loc[shared]
+
+
+def _numeric(name: str, frame: pd.DataFrame, fewest: int) -> tuple[pd.Index, Floats]:
+    is_plain = np.array([isinstance(d, np.dtype) and d.kind in "biuf" for d in frame.dtypes], bool)
+    values, is_kept = np.empty(frame.shape[::-1]), np.ones(frame.shape[1], bool)
+    values[is_plain] = frame.iloc[:, is_plain].to_numpy(float).T
+    for place in np.flatnonzero(~is_plain):
+        try:
+            column = checks.as_column("it", frame.iloc[:, place])
+            values[place] = np.where(column.is_missing, np.nan, column.values)
+        except TypeError:
+            is_kept[place] = False
+    _warn_of_skipped(list(frame.columns[~is_kept]))
+    if is_kept.sum() < fewest:
+        raise ValueError(f"{name} needs {fewest} or more numeric columns, and has {is_kept.sum()}")
+    return frame.columns[is_kept].to_flat_index(), values[is_kept]
+
+
+def _warn_of_skipped(names: list[Any]) -> None:
+    if names:
+        warnings.warn(f"skipped text columns: {', '.join(map(str, names))}", stacklevel=5)

@@ -1,0 +1,40 @@
+"""The results of a block of pairs, as arrays."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ranknull._types import Floats, Integers
+
+
+class Labels(dict[str, int]):
+    """Numbers each method's name and each note on first sight."""
+
+    def __init__(self) -> None:
+        super().__init__({"": 0, "none": 1})
+
+    def __missing__(self, text: str) -> int:
+        self[text] = len(self)
+        return self[text]
+
+
+class Outcomes(NamedTuple):
+    """`x` and `y` number the variables; `method` and `note` are numbered by `Labels`."""
+
+    x: Integers
+    y: Integers
+    n: Integers
+    statistic: Floats
+    pvalue: Floats
+    log_pvalue: Floats
+    method: np.ndarray
+    note: np.ndarray
+
+    @classmethod
+    def undefined(cls, x: Integers, y: Integers, n: Integers) -> Self:
+        statistic, pvalue, log_pvalue = np.full((3, len(x)), np.nan)
+        method, note = np.ones(len(x), np.int32), np.zeros(len(x), np.int32)
+        return cls(x, y, n, statistic, pvalue, log_pvalue, method, note)
+
+    def take(self, index: Integers) -> "Outcomes":
+        return Outcomes(*(field[index] for field in self))
