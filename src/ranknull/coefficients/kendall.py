@@ -47,7 +47,8 @@ class Kendall(RankCoefficient):
         earlier = table.cumsum(0) - table
         up_to = earlier.cumsum(1)
         balance = (table * (2 * up_to - earlier - up_to[:, -1:])).sum()
-        return balance / self.divisor(*(Ranks.of_classes(table.sum(k)) for k in (1, 0)), ties)
+        x, y = Ranks.of_classes(table.sum(1)), Ranks.of_classes(table.sum(0))
+        return balance / self.divisor(x, y, ties)
 
     def divisor(self, x: Ranks, y: Ranks, ties: str) -> Floats | float:
         pairs = x.n * (x.n - 1) / 2

@@ -51,7 +51,7 @@ class Ranks(NamedTuple):
 
     @property
     def middle(self) -> Floats:
-        middle = self.size - 1.0
+        middle = np.subtract(self.size, 1, dtype=float)
         middle *= 0.5
         middle += self.first
         return middle

@@ -79,9 +79,9 @@ class RobustGamma(Coefficient):
         ordering, radius = self._orderings[side], _pair(self.radius)[side]
         lower = lower[:, None]
         if ordering == "classical" or radius == 0:
-            return 1.0 * (upper > lower)
+            return (upper > lower).astype(float)
         if ordering == "epstol":
-            return 1.0 * (upper > lower + radius)
+            return (upper > lower + radius).astype(float)
         with np.errstate(invalid="ignore", over="ignore"):  # fmax makes 0 of inf - inf
             return _GRADUAL[ordering](np.fmax(1.0 * upper - lower, 0.0) / radius)
 

@@ -44,23 +44,23 @@ def powers_of_root(order: int, prime: int) -> Integers:
 
 
 @compiled
-def times(a: Integers, b: Integers, prime: int) -> Integers:
+def _times(a: int, b: int, prime: int) -> int:
     """a·b mod prime. The float quotient is off by 1 at most, and the overflows cancel."""
-    quotient = np.int64((1.0 * a) * (1.0 * b) / prime)
+    quotient = int((1.0 * a) * (1.0 * b) / prime)
     return (a * b - quotient * prime) % prime
 
 
 @compiled
-def _powers(root: Integers, order: int, prime: int) -> Integers:
+def _powers(root: int, order: int, prime: int) -> Integers:
     powers = np.ones(order, np.int64)
     for k in range(1, order):
-        powers[k] = times(powers[k - 1], root, prime)
+        powers[k] = _times(powers[k - 1], root, prime)
     return powers
 
 
 @compiled
 def multiply(a: Integers, b: Integers, prime: int) -> Integers:
-    return np.array([times(a[k], b[k], prime) for k in range(len(a))])
+    return np.array([_times(a[k], b[k], prime) for k in range(len(a))])
 
 
 @compiled
@@ -73,12 +73,12 @@ def fourier_transform(values: Integers, powers: Integers, rows: int, prime: int)
         for row in range(rows):
             factor = powers[columns * row * k % length]
             for column in range(columns):
-                term = times(values[row * columns + column], factor, prime)
+                term = _times(values[row * columns + column], factor, prime)
                 inner[k, column] = (inner[k, column] + term) % prime
     result = np.zeros(length, np.int64)
     for k in range(length):
         for column in range(columns - 1, -1, -1):
-            result[k] = (times(result[k], powers[k], prime) + inner[k % rows, column]) % prime
+            result[k] = (_times(result[k], powers[k], prime) + inner[k % rows, column]) % prime
     return result
 
 

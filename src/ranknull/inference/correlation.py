@@ -63,7 +63,8 @@ def corr_test(
     (-1.0, 0.333333, 'exact', 'table')
     """
     settings = (coefficient, alternative, method, ties, n_resamples)
-    if axis == 0 and (result := quick_test(x, y, settings, nan_policy)):
+    is_seed = rng is None or (isinstance(rng, int) and rng >= 0)
+    if axis == 0 and is_seed and (result := quick_test(x, y, settings, nan_policy)):
         return result
     options = checked_options(*settings, rng=rng)
     samples = Samples(x, y, axis, nan_policy)

@@ -72,9 +72,14 @@ def _left_out_statistics(x: NDArray, y: NDArray, options: Options) -> Floats:
     order = np.lexsort((y, x))[np.random.default_rng(0).permutation(n)]
     options = options._replace(coefficient=options.coefficient.fixed_for(x, y), rng=0)
     statistics = np.full(groups, np.nan)
-    for group in range(groups):
-        kept = np.delete(order, np.s_[group::groups])
-        a, b = x[kept], y[kept]
-        if (a != a[0]).any() and (b != b[0]).any():
-            statistics[group] = options.statistics(a, b)
+    # The first n % groups groups have one row more, so what they leave is an array of its own.
+    # A very long sample goes one group at a time.
+    for block in np.split(
+        np.arange(groups), [n % groups] if n < _ROWS_TO_RANK / groups else groups
+    ):
+        if len(block):
+            kept = np.array([np.delete(order, np.s_[group::groups]) for group in block])
+            a, b = x[kept], y[kept]
+            if (varies := (a != a[:, :1]).any(1) & (b != b[:, :1]).any(1)).any():
+                statistics[block[varies]] = options.statistics(a[varies], b[varies])
     return statistics

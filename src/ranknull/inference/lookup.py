@@ -175,7 +175,11 @@ def pearson_critical_value(alpha: ArrayLike, skewness: ArrayLike, kurtosis: Arra
     for table in reversed(PEARSON.groups("standardized")):
         at = tuple(
             fits.on_grid(values, table[name])
-            for name, values in (("skewness", abs(skews)), ("kurtosis", kurts), ("alpha", alphas))
+            for name, values in {
+                "skewness": np.abs(skews),
+                "kurtosis": kurts,
+                "alpha": alphas,
+            }.items()
         )
         found = np.where(skews < 0, -table["lower"][at], table["upper"][at])
         result = np.where(np.min(at, axis=0) >= 0, found, result)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,16 +48,15 @@ class CorrelationResult:
     method: Any
     #: "table" or "live".
     source: Any
-    _interval: Callable[[float], tuple[Any, Any]] = field(compare=False)
 
-    def __init__(self, **fields: Any) -> None:
+    def __init__(self, _interval: Callable[[float], tuple[Any, Any]], **fields: Any) -> None:
         # A frozen dataclass sets its fields one by one, which takes a fifth of a small test's time.
-        self.__dict__.update(fields)
+        self.__dict__.update(fields, _interval=_interval)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
         """A two-sided interval for the population's coefficient, whatever the alternative."""
         level = float(checks.as_probabilities("confidence_level", confidence_level))
-        return ConfidenceInterval(*self._interval(level))
+        return ConfidenceInterval(*self.__dict__["_interval"](level))
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.statistic, self.pvalue))

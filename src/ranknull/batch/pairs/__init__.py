@@ -53,7 +53,7 @@ def pairwise(
     1  a  c       -1.0  exact
     2  b  c       -0.8  exact
     """
-    several = coefficient if isinstance(coefficient, list | tuple) else [coefficient]
+    several: Any = coefficient if isinstance(coefficient, list | tuple) else [coefficient]
     if not several:
         raise ValueError("coefficient is an empty list; name at least one")
     every = [checked_options(one, alternative, method, ties, n_resamples, rng) for one in several]

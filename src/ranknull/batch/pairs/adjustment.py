@@ -31,8 +31,8 @@ class Adjuster:
                 self._count_pending()
 
     def _count_pending(self) -> None:
-        values, counts = np.unique_counts(np.concatenate([np.empty(0), *self._pending]))
-        values, counts = np.append(self._values, values), np.append(self._counts, counts)
+        new = np.unique_counts(np.concatenate([np.empty(0), *self._pending]))
+        values, counts = np.append(self._values, new.values), np.append(self._counts, new.counts)
         order, self._pending = values.argsort(kind="stable"), []
         values, counts = values[order], counts[order]
         while True:

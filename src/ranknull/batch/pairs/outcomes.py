@@ -37,4 +37,4 @@ class Outcomes(NamedTuple):
         return cls(x, y, n, statistic, pvalue, log_pvalue, method, note)
 
     def take(self, index: Integers) -> "Outcomes":
-        return Outcomes(*(field[index] for field in self))
+        return Outcomes._make(field[index] for field in self)

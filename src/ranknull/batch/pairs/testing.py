@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ranknull.batch.pairs.ties import TiedNulls
 
 _FEWEST_ROWS = 3
-_VALUES_AT_A_TIME = 2**19
+_LARGEST_BLOCK = _VALUES_AT_A_TIME = 2**19
 # With more distinct pairs of tie patterns than this, counting each would take too long.
 _MOST_NULLS_TO_COUNT = 500
 
@@ -43,7 +43,7 @@ class PairTester:
         self._has_served = False
         # Pairs that can be slow come in small blocks, for the sake of the progress bar.
         is_quick = self._shares_nulls and not self._has_ties.any()
-        self.block_size = 2**19 if is_quick else 2**14 if self._shares_nulls else 2**6
+        self.block_size = _LARGEST_BLOCK if is_quick else 2**14 if self._shares_nulls else 2**6
 
     @property
     def _shares_nulls(self) -> bool:
@@ -51,7 +51,7 @@ class PairTester:
         return is_fixed and self._options.method != "permutation"
 
     def raise_if_none_served(self) -> None:
-        """A method that fails for some pairs earns them a note; one that fails for all, an error."""
+        """A method that fails for some pairs gives them a note; if for all, it is an error."""
         if self._refusal and not self._has_served:
             raise self._refusal
 
@@ -147,7 +147,7 @@ class PairTester:
         self, outcomes: Outcomes, rows: Integers, ranks: Ranks, x: Integers, y: Integers
     ) -> None:
         """`x` and `y` say which rows of `ranks` each pair has."""
-        has_ties = (ranks.size > 1).any(1)
+        has_ties = ranks.size.max(1) > 1
         if not has_ties.any():
             return self._read_untied(outcomes, rows, ranks.n)
         is_tied = has_ties[x] | has_ties[y]

@@ -23,7 +23,7 @@ _MOST_BYTES = 1e9
 _MOST_STATES = 5e6
 # A float holds probabilities down to e^-700.
 _DEEPEST = 690
-# Rounded scores move a sum by at most 1/this of its range.
+# Rounded scores move a sum by about 1/this of its range.
 _GRID_PRECISION = 2000
 _BLOCK = 2**18
 
@@ -63,20 +63,20 @@ def _swept(margins: Margins, seconds: float, may_round: bool) -> Counted | None:
     if not isinstance(coefficient, LinearCoefficient | Kendall) or _swept_rows(margins) > 1000:
         return None
     offset, divisor = margins.scale
-    unit, radius = 1.0, None
+    unit = 1.0
     if isinstance(coefficient, Kendall):
         kind, scores, span = sweep.KENDALL, np.zeros((0, 0)), 2 * margins.most_untied_pairs
     elif margins.is_linear:
         kind, terms, skipped = sweep.LINEAR, margins.class_terms(), int(x_sizes.argmax())
         scores = interactions(terms, skipped, int(y_sizes.argmax()))
         rows, columns, counts = margins.sorted_table(1)
-        offset += counts @ (terms - scores)[rows, columns]
+        offset += float(counts @ (terms - scores)[rows, columns])
         span = margins.span(scores)
         scores = np.repeat(np.delete(scores, skipped, 0), np.delete(x_sizes, skipped), 0)
         x_sizes = np.ones(len(scores), np.int64)
-        unit = span / (_GRID_PRECISION * len(scores) / 2) if may_round else common_step(scores)
-        if may_round:
-            radius = np.abs(scores - unit * np.rint(scores / unit)).max(1).sum() / divisor
+        # A power of two leaves whole and half scores as they are.
+        grid = 2.0 ** round(math.log2(2 * span / (_GRID_PRECISION * len(scores))))
+        unit = grid if may_round else common_step(scores)
     else:
         ranks = np.arange(1, n + 1)
         kind, scores = sweep.EXTREMES, coefficient.untied_terms(ranks[:, None], ranks, n) / 2
@@ -89,7 +89,19 @@ def _swept(margins: Margins, seconds: float, may_round: bool) -> Counted | None:
     least, weights = sweep.sweep(kind, np.rint(scores / unit).astype(np.int64), x_sizes, y_sizes)
     support = (offset + unit * (least + np.arange(len(weights)))) / divisor
     null = Counted.from_weights(support, weights)
-    return null if radius is None else null._replace(radius=np.full(len(null.support), radius))
+    if not may_round:
+        return null
+    low, high = _extreme_sums(scores - unit * np.rint(scores / unit), y_sizes) / divisor
+    radius = np.full(len(null.support), (high - low) / 2)
+    return null._replace(support=null.support + (low + high) / 2, radius=radius)
+
+
+def _extreme_sums(scores: Floats, y_sizes: Integers) -> Floats:
+    """The least and the greatest sum when each row takes one observation of y."""
+    from scipy.optimize import linear_sum_assignment
+
+    scores = np.repeat(scores, np.minimum(y_sizes, len(scores)), axis=1)
+    return np.array([scores[linear_sum_assignment(scores, most)].sum() for most in (False, True)])
 
 
 def _fits(x_sizes: Integers, y_sizes: Integers, span: float, seconds: float) -> bool:
@@ -113,7 +125,8 @@ def _enumerated(margins: Margins, seconds: float, log_pairings: float) -> Counte
         return None
     statistic, state = statistic_of(margins), np.full(n, -1)
     block = np.empty((_BLOCK // n + 1, n), np.uint32)
-    values, log_ways, found = [], [], len(block)
+    values: list[Floats] = []
+    log_ways, found = [], len(block)
     while found == len(block):
         if len(values) * len(block) > most:
             return None

@@ -69,7 +69,8 @@ def tally_every_pairing(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Tal
     discordant = concordant.transpose(0, 3, 2, 1)
     pairs = np.stack([concordant - discordant, concordant + discordant], axis=-1)
     counts = _count_extremes(np.ascontiguousarray(pairs), fixed._of_sample(x, y))
-    return Tally(math.factorial(len(x)), *counts.tolist(), math.nan, math.nan, None)
+    at_least, at_most, as_large = counts.tolist()
+    return Tally(math.factorial(len(x)), at_least, at_most, as_large, math.nan, math.nan, None)
 
 
 @compiled

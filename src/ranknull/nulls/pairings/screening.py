@@ -81,7 +81,7 @@ class Patterns(NamedTuple):
         )
 
     def take(self, index: Integers) -> "Patterns":
-        return Patterns(self.n, *(field[index] for field in self[1:]))
+        return Patterns._make([self.n, *(np.take(field, index, 0) for field in self[1:])])
 
 
 def log_tails(
@@ -94,8 +94,8 @@ def log_tails(
     distance, n = np.abs(signed), x.n
     factors = side / (x.deviation * y.deviation) * isinstance(coefficient, Kendall)
     rungs = np.empty((len(r), _RUNGS, FIELDS))
-    arrays = (rungs, side[:, None] * x.scores, x.shares, x.classes, y.scores, y.shares, y.classes)
-    arrays += (distance / scale.unit / n, factors)
+    arrays: list[np.ndarray] = [rungs, side[:, None] * x.scores, x.shares, x.classes]
+    arrays += [y.scores, y.shares, y.classes, distance / scale.unit / n, factors]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         tasks = (np.s_[at : at + _PAIRS_PER_TASK] for at in range(0, len(r), _PAIRS_PER_TASK))
         list(pool.map(lambda task: _climb_each(n, *(array[task] for array in arrays)), tasks))

@@ -54,7 +54,9 @@ def standardize(scores: Floats, rows: Floats, columns: Floats) -> tuple[float, f
             variance += square
             third += square * scores[g, j]
     deviation = math.sqrt(variance)
-    scores *= 1 / deviation
+    for g in range(len(rows)):
+        for j in range(len(columns)):
+            scores[g, j] /= deviation
     return mean, deviation, third / deviation**3
 
 
@@ -205,14 +207,24 @@ def _mean_and_variance(
 
 
 @compiled
-def concordance(table: Floats, gradient: Floats, factor: float) -> float:
+def _total(scores: Floats, table: Floats) -> float:
+    total = 0.0
+    for g in range(table.shape[0]):
+        for j in range(table.shape[1]):
+            total += scores[g, j] * table[g, j]
+    return total
+
+
+@compiled
+def _concordance(table: Floats, gradient: Floats, factor: float) -> float:
     """Set each cell to `factor` times the mass concordant with it, less the discordant mass.
 
     Returns the largest change.
     """
     balance = np.zeros(table.shape[1])  # of the rows before, less the rows after
     for g in range(len(table)):
-        balance -= table[g]
+        for j in range(len(balance)):
+            balance[j] -= table[g, j]
     change = 0.0
     for g in range(len(table)):
         running = 0.0
@@ -255,10 +267,10 @@ def climb(
         rate = offset + tilt * mean
         if kendall_factor:
             for _ in range(_MOST_FIXED_POINT_STEPS):
-                if not tilt * concordance(table, scores, kendall_factor) > 10 * tolerance:
+                if not tilt * _concordance(table, scores, kendall_factor) > 10 * tolerance:
                     break
                 offset = _scale(scores, tilt, rows, columns, tolerance, table, lower, work)
-                rate = offset + tilt * (scores * table).sum()
+                rate = offset + tilt * _total(scores, table)
             log_det = _factor_curvature(table, rows, columns, work[_SUMS], lower)
             mean, variance = _mean_and_variance(scores, table, rows, lower, work[_DRIFT])
             mean /= 2

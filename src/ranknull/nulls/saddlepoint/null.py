@@ -27,7 +27,7 @@ class _Tail:
     """log P(X - mean > distance), for distances of 0 and more."""
 
     def __init__(self, knots: Knots, reach: float, log_end: float, deepest: float) -> None:
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", divide="ignore"):
             log_p = log_ndtr(-knots.root - knots.adjustment)
             is_sound = (np.diff(knots.distance) > 0) & (np.diff(log_p) < 0)
             is_sound &= (knots.distance[1:] < reach) & (log_p[1:] > max(log_end, deepest))

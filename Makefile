@@ -1,0 +1,38 @@
+# Needs only Python 3.11 or later, and make.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: results test lint bench publish clean
+
+results: .venv/has-workflow
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --quiet rules
+	@cat results/tables_compared.txt
+	RANKNULL_TABLES=results/tables $(BIN)/ranknull test config/examples/longley.csv GNP Employed
+
+test: .venv/has-test
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/has-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks --write docs/benchmarks.md
+
+publish: .venv/has-workflow
+	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --configfile config/release.yaml -- publish
+
+clean:
+	find results -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -r {} +
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) '.[$*]'
+	@touch $@

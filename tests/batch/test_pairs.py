@@ -1,0 +1,168 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+from support import EXAMPLES
+
+import ranknull as rn
+from ranknull.batch.pairs import adjustment, testing
+
+COLUMNS = "x y coefficient n statistic pvalue pvalue_adjusted log_pvalue method note"
+
+
+def random_table(rows, columns, decimals=9, missing=0.0, seed=0):
+    rng = np.random.default_rng(seed)
+    values = (rng.normal(size=(rows, columns)) + 0.7 * rng.normal(size=(rows, 1))).round(decimals)
+    return pd.DataFrame(np.where(rng.random(values.shape) < missing, np.nan, values)).add_prefix(
+        "v"
+    )
+
+
+@pytest.mark.parametrize(
+    "name", ["spearman", "kendall", "gini", "gaussian", "r4", "pearson", "robust_gamma"]
+)
+@pytest.mark.parametrize(("decimals", "missing"), [(9, 0), (9, 0.15), (1, 0), (1, 0.15)])
+def test_each_row_is_the_test_of_its_pair(name, decimals, missing):
+    table = random_table(8, 5, decimals, missing)
+    found = rn.pairwise(table, name, alternative="greater")
+    assert (list(found.columns), len(found)) == (COLUMNS.split(), 10)
+    for row in found.itertuples():
+        one = rn.corr_test(
+            table[row.x], table[row.y], name, alternative="greater", nan_policy="omit"
+        )
+        assert (row.n, row.method, row.note) == (one.n, one.method, "")
+        assert (row.statistic, row.pvalue, row.log_pvalue) == pytest.approx((*one, one.log_pvalue))
+
+
+@pytest.mark.parametrize("name", ["spearman", "kendall", "filliben"])
+@pytest.mark.parametrize(("rows", "decimals", "missing"), [(24, 1, 0.05), (150, 1, 0), (60, 0, 0)])
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_screening_very_many_tie_patterns_stays_near_the_single_test(
+    name, rows, decimals, missing, alternative
+):
+    table = random_table(rows, 34, decimals, missing)
+    table["v1"] = -table["v1"]
+    found = rn.pairwise(table, name, alternative=alternative)
+    assert found.pvalue.notna().all()
+    for row in found.iloc[::70].itertuples():
+        one = rn.corr_test(
+            table[row.x],
+            table[row.y],
+            name,
+            alternative=alternative,
+            method="saddlepoint",
+            nan_policy="omit",
+        )
+        assert row.statistic == pytest.approx(one.statistic)
+        assert row.log_pvalue == pytest.approx(one.log_pvalue, abs=0.04, rel=0.01)
+
+
+def test_lumpy_and_perfect_pairs_are_not_left_to_screening():
+    table = random_table(24, 40, 1)
+    table["a"], table["b"], table["copy"] = table.v0 > 0, table.v1 > 0, table.v2
+    found = rn.pairwise(table).set_index(["x", "y"])
+    for x, y in (("a", "b"), ("v2", "copy")):
+        assert found.pvalue[x, y] == pytest.approx(
+            rn.corr_test(table[x], table[y]).pvalue, rel=1e-6
+        )
+
+
+@pytest.mark.parametrize(
+    ("adjust", "theirs"),
+    [("bh", "fdr_bh"), ("by", "fdr_by"), ("holm", "holm"), ("bonferroni", "bonferroni")],
+)
+def test_adjustment_is_over_the_valid_pairs_of_each_coefficient(adjust, theirs):
+    table = random_table(15, 12).assign(flat=1.0)
+    for _, part in rn.pairwise(table, ["spearman", "kendall"], adjust=adjust).groupby(
+        "coefficient"
+    ):
+        valid = part.dropna()
+        assert (len(part), len(valid)) == (78, 66)
+        assert np.allclose(
+            valid.pvalue_adjusted, multipletests(valid.pvalue, method=theirs)[1], 1e-12, 0
+        )
+        if adjust in ("bh", "by"):
+            assert np.allclose(
+                valid.pvalue_adjusted, stats.false_discovery_control(valid.pvalue, method=adjust)
+            )
+
+
+@pytest.mark.parametrize("adjust", adjustment.ADJUSTMENTS)
+@pytest.mark.parametrize("name", ["spearman", "pearson"])
+def test_a_threshold_and_small_blocks_change_no_value(adjust, name, monkeypatch):
+    table = random_table(20, 40)
+    whole = rn.pairwise(table, name, adjust=adjust)
+    monkeypatch.setattr(testing, "_LARGEST_BLOCK", 37)
+    kept = rn.pairwise(table, name, adjust=adjust, threshold=0.02)
+    pd.testing.assert_frame_equal(
+        kept, whole[whole.pvalue <= 0.02].reset_index(drop=True), rtol=1e-12
+    )
+    assert len(rn.pairwise(table, name, threshold=1e-30)) == 0
+
+
+def test_too_many_dropped_values_are_merged_on_the_safe_side(monkeypatch):
+    monkeypatch.setattr(adjustment, "_MOST_DISTINCT", 2000)
+    p = np.random.default_rng(1).random(50_000)
+    adjuster = adjustment.Adjuster("bh")
+    for block in np.array_split(p[p > 0.01], 20):
+        adjuster.add_dropped(block)
+    ratio = adjuster.adjusted(p[p <= 0.01]) / stats.false_discovery_control(p)[p <= 0.01]
+    assert 1 - 1e-12 <= ratio.min() <= ratio.max() < 1.005
+
+
+def test_bad_columns_spoil_only_their_own_rows():
+    table = random_table(10, 2).assign(flat=3, rare=[1, 2] + [np.nan] * 8, none=np.nan, word="a")
+    with pytest.warns(UserWarning, match="skipped text columns: word"):
+        found = rn.pairwise(table).set_index(["x", "y"])
+    assert found.pvalue.notna().tolist() == [True] + [False] * 9
+    assert "flat is constant" in found.note["v0", "flat"]
+    assert "fewer than 3" in found.note["v1", "rare"]
+    assert found.pvalue_adjusted["v0", "v1"] == found.pvalue["v0", "v1"]
+
+
+def test_two_tables_are_matched_on_their_ids():
+    table = random_table(12, 5).set_axis(list("abcdefghijkl"))
+    left, right = table.iloc[:-1, :2], table.iloc[::-1, 2:]
+    expected = rn.pairwise(table.iloc[:-1]).set_index(["x", "y"]).statistic
+    for arguments in (
+        {"table": left, "other": right},
+        {"table": left.reset_index(), "other": right.reset_index(), "id_column": "index"},
+        {"table": left.T, "other": right.T, "variables": "rows"},
+    ):
+        with pytest.warns(UserWarning, match="left out 1 sample"):
+            found = rn.pairwise(**arguments).set_index(["x", "y"]).statistic
+        assert len(found) == 6
+        assert found.tolist() == pytest.approx(expected[found.index].tolist())
+
+
+def test_reads_a_file_and_keeps_duplicate_names_apart():
+    assert len(rn.pairwise(EXAMPLES / "longley.csv")) == 21
+    twins = random_table(9, 3).set_axis(["a", "a", "b"], axis=1)
+    assert rn.pairwise(twins).statistic.tolist() == rn.pairwise(twins.to_numpy()).statistic.tolist()
+
+
+def test_a_method_that_serves_only_some_pairs_leaves_notes():
+    table = random_table(12, 3).assign(short=[1, 2, 4, 3] + [np.nan] * 8)
+    found = rn.pairwise(table, method="vggfr")
+    assert found.note.str.contains("cannot serve").tolist() == (found.y == "short").tolist()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"table": {"a": [1, 2, 3]}}, "2 or more numeric columns"),
+        ({"table": {"a": [1, 2, 3], "b": [1]}}, "not a table"),
+        ({"adjust": "fdr"}, "bh, by"),
+        ({"threshold": 0}, "threshold"),
+        ({"coefficient": []}, "at least one"),
+        ({"coefficient": "footrule", "method": "vggfr"}, "cannot serve"),
+        ({"other": random_table(5, 2)}, "no ids"),
+        ({"other": random_table(3, 2).set_axis(list("xyz"))}, "no sample id in common"),
+        ({"other": random_table(3, 2).set_axis([1, 1, 2])}, "more than once"),
+        ({"table": np.zeros((3, 20_000))}, "threshold"),
+    ],
+)
+def test_bad_input_names_its_cause(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        rn.pairwise(**{"table": random_table(9, 3), **arguments})

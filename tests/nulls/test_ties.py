@@ -1,0 +1,182 @@
+import math
+
+import numpy as np
+import plain
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from support import reference
+
+import ranknull as rn
+from ranknull._names import TIE_RULES
+from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.nulls.exact import ExactNull
+from ranknull.nulls.pairings import counted
+from ranknull.nulls.pairings.choice import tied_null
+from ranknull.nulls.pairings.margins import Margins
+
+LATTICES = ["spearman", "kendall", "gini", "footrule"]
+
+
+def columns(n):
+    return st.lists(st.integers(0, n), min_size=n, max_size=n).filter(lambda v: len(set(v)) > 1)
+
+
+def shuffled(y, draws, seed=0):
+    return np.random.default_rng(seed).permuted(np.tile(y, (draws, 1)), axis=1)
+
+
+@pytest.mark.parametrize("case", reference("tied"))
+def test_reference_pvalues(case):
+    for name, expected in case["midrank_pvalue"].items():
+        for alternative, p in expected.items():
+            result = rn.corr_test(case["x"], case["y"], name, alternative=alternative)
+            assert (result.pvalue, result.method, result.source) == (
+                pytest.approx(p, rel=1e-9),
+                "exact",
+                "live",
+            )
+
+
+def test_what_r_and_scipy_print_as_0_0139():
+    assert rn.corr_test([10, 10, 20, 30, 30], range(5)).pvalue == pytest.approx(1 / 15)
+
+
+@pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)
+@settings(max_examples=6)
+@given(data=st.integers(3, 5).flatmap(lambda n: st.tuples(columns(n), columns(n))))
+def test_every_rule_against_every_pairing(name, data):
+    x, y = map(np.array, data)
+    pairings = y[plain.every_permutation(len(x)) - 1]
+    for ties in TIE_RULES:
+        values = rn.corr(x, pairings, name, ties=ties, axis=1)
+        for alternative, p in plain.tails(values, rn.corr(x, y, name, ties=ties)).items():
+            result = rn.corr_test(x, y, name, ties=ties, alternative=alternative)
+            assert (result.pvalue, result.method) == (pytest.approx(p), "exact"), ties
+
+
+@pytest.mark.parametrize("name", LATTICES)
+@pytest.mark.parametrize("ties", ["midrank", "woodbury", "gideon_hollister", "dubois"])
+def test_fourteen_rows_with_one_tie_are_exact(name, ties):
+    x, y = np.array([0, *range(13)]), np.array([3, 0, 8, 1, 5, 2, 12, 4, 9, 6, 13, 7, 11, 10])
+    result = rn.corr_test(x, y, name, ties=ties, alternative="greater")
+    share = np.mean(rn.corr(x, shuffled(y, 40_000), name, ties=ties, axis=1) >= result[0] - 1e-11)
+    low, high = result.pvalue_bounds
+    assert result.method == "exact"
+    # Dubois's ranks are irrational, so their sums are counted on a grid.
+    assert low < high if ties == "dubois" else low == high
+    assert result.pvalue == pytest.approx(share, abs=4 * (share / 40_000) ** 0.5)
+
+
+@pytest.mark.parametrize(("name", "ties"), [("gini", "dubois"), ("filliben", "midrank")])
+def test_rounded_scores_bound_the_enumerated_tails(name, ties):
+    margins = Margins(RANK_COEFFICIENTS[name], (1, 2, 1, 3, 1, 1), (2, 1, 1, 1, 2, 1, 1), ties)
+    exact, gridded = (
+        tied_null(margins, "exact"),
+        ExactNull(counted._swept(margins, 9, may_round=True), "live"),
+    )
+    for alternative in ("greater", "less"):
+        true = exact._pvalues(exact.support, alternative, False)
+        assert (gridded._lowest_pvalues(exact.support, alternative) <= true * (1 + 1e-9)).all()
+        assert (gridded._pvalues(exact.support, alternative, False) >= true * (1 - 1e-9)).all()
+
+
+@pytest.mark.parametrize("name", ["r4", "fisher_yates", "borroni_zenga"])
+def test_ten_rows_are_exact_for_the_rest(name):
+    x = [0, *range(9)]
+    result = rn.corr_test(x, range(10), name, alternative="greater")
+    assert result.pvalue_bounds == pytest.approx((2 / math.factorial(10),) * 2)
+
+
+def test_two_five_point_scales_at_thirty():
+    x, y = (np.repeat(range(5), sizes) for sizes in ((6, 5, 6, 7, 6), (5, 7, 6, 6, 6)))
+    result = rn.corr_test(x, y, alternative="greater")
+    table = stats.contingency.crosstab(x, y).count
+    expected = stats.random_table(table.sum(1), table.sum(0)).pmf(table)
+    assert (result.pvalue, result.method) == (pytest.approx(expected, rel=1e-9), "exact")
+
+
+@pytest.mark.parametrize("name", ["spearman", "kendall"])
+def test_special_cases_are_fishers_and_mann_and_whitneys_tests(name):
+    rng = np.random.default_rng(1)
+    group, outcome, measure = rng.random(300) < 0.3, rng.random(300) < 0.1, rng.normal(size=40)
+    fisher = stats.fisher_exact(stats.contingency.crosstab(group, outcome).count, "greater")
+    assert rn.corr_test(group, outcome, name, alternative="greater")[1] == pytest.approx(fisher[1])
+    sums = stats.mannwhitneyu(measure[group[:40]], measure[~group[:40]], method="exact")
+    assert rn.corr_test(group[:40], measure, name)[1] == pytest.approx(sums.pvalue)
+
+
+@pytest.mark.parametrize("name", LATTICES)
+@pytest.mark.parametrize(
+    ("x", "y"),
+    [
+        ((1,) * 8 + (2,) + (1,) * 8, (1,) * 3 + (2,) + (1,) * 13),
+        ((23, 37), (1,) * 60),
+        ((90, 3, 4, 2, 1), (2, 1, 3, 4) * 10),
+        ((9, 14, 17), (2, 1, 1, 3, 1) * 5),
+    ],
+    ids=["one tie", "binary", "mostly zeros", "three classes"],
+)
+def test_saddlepoint_against_exact_counts(name, x, y):
+    margins = Margins(RANK_COEFFICIENTS[name], x, y, "midrank")
+    exact, approximate = tied_null(margins, "exact"), tied_null(margins, "saddlepoint")
+    true, found = (null._pvalues(exact.support, "greater", False) for null in (exact, approximate))
+    assert np.abs(found / true - 1)[true >= 1e-3].max() < 0.05
+    assert np.abs(found / true - 1)[true >= 1e-6].max() < 0.2
+    assert found.min() >= math.exp(margins.log_least_p(1)) * (1 - 1e-9)
+    assert approximate.mean() == pytest.approx(exact.mean(), abs=1e-12)
+    assert approximate.var() == pytest.approx(exact.var(), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["spearman", "kendall", "gini", "footrule", "gaussian"])
+def test_many_classes_against_simulation(name):
+    x, y = np.random.default_rng(2).normal(size=(2, 120)).round(2)
+    values = rn.permutation_test(x, y, name, n_resamples=100_000, rng=0, keep_values=True).values
+    sizes = (tuple(np.unique_counts(side).counts.tolist()) for side in (x, y))
+    null, r = (
+        tied_null(Margins(RANK_COEFFICIENTS[name], *sizes, "midrank"), "auto"),
+        np.quantile(values, 0.98),
+    )
+    assert null.method == "saddlepoint"
+    assert null._pvalues(np.array([r]), "greater", False)[0] == pytest.approx(
+        np.mean(values >= r), rel=0.08
+    )
+
+
+def test_a_lumpy_null_is_shuffled_rather_than_smoothed():
+    rng = np.random.default_rng(3)
+    x, y = np.where(rng.random((2, 300)) < 0.9, 0, rng.random((2, 300)))
+    assert rn.corr_test(x, y, rng=0).method == "permutation"
+
+
+@pytest.mark.parametrize(
+    ("name", "peer"), [("spearman", stats.spearmanr), ("kendall", stats.kendalltau)]
+)
+def test_200_000_rows_in_seven_classes(name, peer):
+    x, y = np.random.default_rng(4).integers(7, size=(2, 200_000))
+    assert tuple(rn.corr_test(x, y, name)) == pytest.approx(tuple(peer(x, y)), rel=1e-3)
+    sizes = np.bincount(x).tolist()
+    log_least = sum(math.lgamma(size + 1) for size in sizes) - math.lgamma(len(x) + 1)
+    assert rn.corr_test(x, x, name, alternative="greater").log_pvalue == pytest.approx(log_least)
+
+
+def test_student_and_normal_give_what_scipy_prints():
+    x, y = np.random.default_rng(5).integers(6, size=(2, 40))
+    assert rn.corr_test(x, y, method="student")[1] == pytest.approx(stats.spearmanr(x, y).pvalue)
+    assert rn.corr_test(x, y, "kendall", method="normal")[1] == pytest.approx(
+        stats.kendalltau(x, y).pvalue, rel=0.02
+    )
+    assert rn.corr_test(x, y, method="pearson_curve")[1] == pytest.approx(
+        rn.corr_test(x, y)[1], rel=0.02
+    )
+
+
+def test_long_work_is_refused_with_the_alternatives():
+    x, y = np.random.default_rng(6).integers(20, size=(2, 500))
+    with pytest.raises(ValueError, match=r"too long.*saddlepoint.*permutation"):
+        rn.corr_test(x, y, method="exact")
+    with pytest.raises(ValueError, match=r"not known.*permutation"):
+        rn.corr_test(x, y, "r4", method="normal")
+    with pytest.raises(ValueError, match=r"would take about.*n_resamples"):
+        rn.corr_test(x, y, method="permutation", n_resamples=10**12)
