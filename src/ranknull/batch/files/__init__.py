@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 from .numerals import is_missing
 from .options import ReadOptions
-from .writer import FORMATS, check_output, write_rows
+from .writer import FORMATS, check_output, chosen_format, write_rows, write_text
 
 if TYPE_CHECKING:
     from .reader import read_table
@@ -21,9 +21,11 @@ __all__ = [
     "ReadOptions",
     "Table",
     "check_output",
+    "chosen_format",
     "is_missing",
     "read_table",
     "write_rows",
+    "write_text",
 ]
 
 # Commands that only write should not wait for the reader's imports.

@@ -30,6 +30,7 @@ class Layout:
     column_unit: str = "column"
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    row_faults: dict[int, str] = field(default_factory=dict)
 
 
 def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
@@ -52,7 +53,8 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
         headings = [f"column {number}" for number in range(1, min(used, width) + 1)]
     elif _has_unheaded_row_names(grid, start, headings):
         headings = ["", *headings]
-    cells = _rectangle(grid, start, headings, width)
+    row_faults = _even_out_records(grid, start, headings) if fields else {}
+    cells = _rectangle(grid, start, headings, len(headings) if fields else width)
     headings = (headings + [""] * cells.shape[1])[: cells.shape[1]]
     kept = [at for at, name in enumerate(headings) if name or (cells[:, at] != "").any()]
     return Layout(
@@ -63,6 +65,7 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
         unit=grid.unit,
         delimiter=grid.delimiter,
         notes=grid.notes,
+        row_faults=row_faults,
     )
 
 
@@ -117,6 +120,19 @@ def _has_unheaded_row_names(grid: Grid, start: int, headings: list[str]) -> bool
     if grid.delimiter in ", ":
         return named > 1 and labels == [str(number + 1) for number in range(len(labels))]
     return all(as_text(label).isdecimal() for label in labels)
+
+
+def _even_out_records(grid: Grid, start: int, headings: list[str]) -> dict[int, str]:
+    """A record may leave off its last fields. One with too many is at fault, but not the file."""
+    width, faults = len(headings), {}
+    for index, row in enumerate(grid.rows[start:]):
+        if not is_empty(row[width:]):
+            faults[index] = (
+                f"it has {_used_width(row)} cells where the header has {width}; "
+                f"put quotes around any value with {grid.delimiter!r} in it"
+            )
+        grid.rows[start + index] = row[:width] + [""] * (width - len(row))
+    return faults
 
 
 def _rectangle(grid: Grid, start: int, headings: list[str], usual: int) -> NDArray[np.object_]:

@@ -26,6 +26,7 @@ def read_table(
 
     `fields` is for lists of records, whose rows the caller judges one by one. The header is then
     the first row with all these names, and no row is suspected of being units or a total.
+    Short rows are padded, and long ones are listed in `Table.row_faults`.
     """
     path = os.fspath(path)
     options = options or ReadOptions()

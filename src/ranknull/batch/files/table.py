@@ -34,12 +34,14 @@ class Table:
     names : the columns' names, all distinct, without the column of row names
     row_names : the unnamed first column that R and pandas write, or None
     notes : choices made in reading that the user should be told of
+    row_faults : in a list of records, what is wrong with each row (from 0) that has too many cells
     """
 
     def __init__(self, layout: Layout, source: str, sha256: str, decimal: str | None) -> None:
         self.source = source
         self.sha256 = sha256
         self.notes = tuple(f"{source}: {note}" for note in layout.notes)
+        self.row_faults = layout.row_faults
         self.row_names: tuple[str, ...] | None = None
         if len(layout.headings) > 1 and layout.headings[0] in _ROW_NAME_HEADINGS:
             self.row_names = tuple(map(as_text, layout.cells[:, 0]))

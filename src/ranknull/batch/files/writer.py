@@ -41,9 +41,7 @@ def write_rows(
     and orders the columns, and gives an empty list its header. A DataFrame's index is left out.
     """
     check_output(output, inputs)
-    format = format or _SUFFIX_FORMATS.get(Path(output or "").suffix.lower(), "text")
-    if format not in FORMATS:
-        raise InputError(f"--format takes {', '.join(FORMATS)}, not {shown(format)}.")
+    format = chosen_format(format, output)
     lines: RecordLines | FrameLines
     if isinstance(rows, Sequence):
         lines = RecordLines(rows, columns)
@@ -52,10 +50,22 @@ def write_rows(
 
         lines = frame_lines.FrameLines(rows, columns)
     chunks = {"text": _as_text, "csv": _as_csv, "json": _as_json}[format](lines)
-    if output is None or os.fspath(output) == "-":
-        _print(chunks, for_terminal=format == "text")
-    else:
-        _save(chunks, Path(output))
+    _deliver(chunks, output, for_terminal=format == "text")
+
+
+def write_text(
+    text: str, output: PathLike | None = None, *, inputs: Iterable[PathLike] = ()
+) -> None:
+    """Write prose with the same care as `write_rows`."""
+    check_output(output, inputs)
+    _deliver(iter([text]), output, for_terminal=True)
+
+
+def chosen_format(format: str | None, output: PathLike | None) -> str:
+    format = format or _SUFFIX_FORMATS.get(Path(output or "").suffix.lower(), "text")
+    if format not in FORMATS:
+        raise InputError(f"--format takes {', '.join(FORMATS)}, not {shown(format)}.")
+    return format
 
 
 def check_output(output: PathLike | None, inputs: Iterable[PathLike] = ()) -> None:
@@ -115,6 +125,13 @@ def _as_json(lines: RecordLines | FrameLines) -> Iterator[str]:
     for at, block in enumerate(lines.delimited(json_cell, keys, "}") if keys else ()):
         yield (",\n" if at else "\n") + ",\n".join(block)
     yield "\n]\n"
+
+
+def _deliver(chunks: Iterator[str], output: PathLike | None, *, for_terminal: bool) -> None:
+    if output is None or os.fspath(output) == "-":
+        _print(chunks, for_terminal=for_terminal)
+    else:
+        _save(chunks, Path(output))
 
 
 def _print(chunks: Iterator[str], *, for_terminal: bool) -> None:

@@ -1,0 +1,123 @@
+"""Recomputing the p-values of published results, from r and n as they were printed."""
+
+from __future__ import annotations
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ranknull._names import ALTERNATIVES, METHODS, choose
+from ranknull.batch import files
+from ranknull.batch.files.errors import blamed_on
+from ranknull.batch.files.names import Names, folded, nearest
+from ranknull.batch.recheck.claims import Claim, read_claim
+from ranknull.batch.recheck.verdicts import Outcome, judge
+from ranknull.coefficients import find_coefficient
+from ranknull.inference import checks
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["FIELDS", "recheck"]
+
+FIELDS = ("r", "n")
+_OPTIONAL_FIELDS = ("p", "coefficient", "alternative")
+_OTHER_NAMES_OF_P = re.compile(r"p[ ._-]?val(?:ue)?")
+
+
+def recheck(
+    table: Any,
+    coefficient: str = "spearman",
+    *,
+    alternative: str = "two-sided",
+    method: str = "auto",
+    alpha: float = 0.05,
+) -> pd.DataFrame:
+    """The table with `pvalue`, `pvalue_low`, `pvalue_high`, `method` and `verdict` added.
+
+    The table is a DataFrame, a dict of columns or a file's path. It has the columns `r` and `n`,
+    and perhaps `p`, `coefficient` and `alternative`. "0.52" stands for every attainable value that
+    rounds to it, so give r and p as text to keep their final zeros. A row that cannot be checked
+    has the reason as its verdict.
+
+    >>> recheck({"r": [".65", ".64"], "n": [10, 10], "p": ["<.05", "ns"]}).verdict.tolist()
+    ['agrees', 'agrees']
+    """
+    import pandas as pd
+
+    coefficient = find_coefficient(coefficient).name
+    alternative = choose("alternative", alternative, ALTERNATIVES)
+    method = choose("method", method, METHODS)
+    alpha = float(checks.as_probabilities("alpha", alpha))
+    frame, source, faults = _as_frame(table)
+    with blamed_on(source):
+        rows = _cells_by_field(frame)
+
+    claims: dict[int, Claim] = {}
+    outcomes = {row: Outcome.of_bad_row(fault) for row, fault in faults.items()}
+    for row in set(range(len(rows))) - set(faults):
+        try:
+            claims[row] = read_claim(rows[row], coefficient, alternative, alpha)
+        except ValueError as reason:
+            outcomes[row] = Outcome.of_bad_row(reason)
+    # In order of coefficient and n, so that each null is made once.
+    for row in sorted(claims, key=lambda row: claims[row][:2]):
+        try:
+            outcomes[row] = judge(claims[row], method, alpha)
+        except ValueError as reason:
+            outcomes[row] = Outcome.of_bad_row(reason)
+
+    added = pd.DataFrame([outcomes[row] for row in range(len(rows))], columns=Outcome._fields)
+    return _out_of_the_way(frame).assign(**{name: added[name].to_numpy() for name in added})
+
+
+def _as_frame(table: Any) -> tuple[pd.DataFrame, str, dict[int, str]]:
+    """The frame, what to call it in messages, and the faults that reading found in its rows."""
+    import pandas as pd
+
+    if isinstance(table, str | os.PathLike):
+        table = files.read_table(table, fields=FIELDS)
+    if not isinstance(table, files.Table):
+        try:
+            return pd.DataFrame(table), "table", {}
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"table is not a table of rows and columns ({error})") from None
+    for note in table.notes:
+        warnings.warn(note, stacklevel=3)
+    frame = pd.DataFrame(table.records())
+    if table.row_names:
+        frame.insert(0, _unused("row", table.names), table.row_names)
+    return frame, table.source, table.row_faults
+
+
+def _cells_by_field(frame: pd.DataFrame) -> list[dict[str, str]]:
+    headings = list(map(str, frame.columns))
+    names = Names(headings, "column", range(1, len(headings) + 1))
+    spellings = {field: field for field in (*FIELDS, *_OPTIONAL_FIELDS)}
+    if "p" not in names:
+        alike = (name for name in headings if _OTHER_NAMES_OF_P.fullmatch(folded(name)))
+        spellings["p"] = next(alike, "p")
+    columns = {}
+    for field, spelling in spellings.items():
+        if field in FIELDS or spelling in names:
+            column = frame.iloc[:, names.position(spelling)]
+            # Through NumPy's scalars, which print a float32 with its own digits.
+            cells = zip(column.to_numpy(), column.isna(), strict=True)
+            columns[field] = ["" if is_gap else str(cell).strip() for cell, is_gap in cells]
+        elif field != "p" and (near := nearest(field, headings)):
+            warnings.warn(f"the column {near!r} is not read; {field!r} would be.", stacklevel=3)
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _out_of_the_way(frame: pd.DataFrame) -> pd.DataFrame:
+    """A user's column that has the name of an added one is kept as `reported_<name>`."""
+    taken = list(frame.columns)
+    return frame.rename(columns={name: _unused(name, [name, *taken]) for name in Outcome._fields})
+
+
+def _unused(name: str, taken: Sequence[object]) -> str:
+    while name in taken:
+        name = f"reported_{name}"
+    return name

@@ -1,0 +1,95 @@
+"""The `ranknull` command.
+
+Each subcommand is a module with `add_arguments` and `run`. They import pandas and SciPy inside
+`run`, so that a table lookup waits for neither.
+"""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NoReturn
+
+from ranknull import TableError, __version__
+from ranknull.cli import critical, fit, messages, pairs, pvalue, recheck, tables, test
+
+_COMMANDS = (test, pvalue, critical, pairs, recheck, fit, tables)
+_BAD_INPUT, _INTERNAL_ERROR = 2, 70
+# What a shell reports for a program that SIGINT or SIGPIPE has ended.
+_INTERRUPTED, _BROKEN_PIPE = 130, 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **settings)
+        # argparse would take -1e-3 and -0,5 for flags.
+        self._negative_number_matcher = re.compile(r"-[.,]?\d")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(_BAD_INPUT, f"ranknull: error: {message}\nSee '{self.prog} --help'.\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ranknull",
+        description="Exact and accurate p-values for rank correlations.",
+        epilog="For example: ranknull test data.csv height weight",
+    )
+    parser.add_argument("--version", action="version", version=f"ranknull {__version__}")
+    subcommands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in _COMMANDS:
+        name, summary = module.__name__.rpartition(".")[2], module.__doc__
+        subparser = subcommands.add_parser(name, help=summary, description=summary)
+        module.add_arguments(subparser)
+        subparser.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        return _run(arguments)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        return _BROKEN_PIPE
+    except (ValueError, TableError) as error:
+        messages.error(error)
+    except OSError as error:
+        messages.error(error)
+        _discard_output()
+    except MemoryError:
+        messages.error("there is not enough memory for this input")
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        messages.error(f"this is a fault in ranknull ({error!r}); PYTHONDEVMODE=1 shows where")
+        return _INTERNAL_ERROR
+    return _BAD_INPUT
+
+
+def _run(arguments: Sequence[str]) -> int:
+    parser = _parser()
+    if not arguments:
+        parser.print_help(sys.stderr)
+        return _BAD_INPUT
+    try:
+        given = parser.parse_args(arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    with messages.plain_warnings():
+        return given.run(given) or 0
+
+
+def _discard_output() -> None:
+    """Python flushes standard output as it exits, and would fail a second time."""
+    with suppress(OSError, ValueError):
+        try:
+            sys.stdout.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

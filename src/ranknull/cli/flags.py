@@ -1,0 +1,157 @@
+"""The flags that several commands share, and what they turn into."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Collection
+from dataclasses import fields
+from typing import Any
+
+from ranknull._names import ALTERNATIVES, METHODS, TIE_RULES, choose
+from ranknull.batch.files import FORMATS, ReadOptions
+from ranknull.batch.files.numerals import to_number
+from ranknull.batch.settings import named_coefficients
+from ranknull.coefficients import COEFFICIENTS
+from ranknull.coefficients.base import Coefficient
+from ranknull.coefficients.robust_gamma import ORDERINGS
+from ranknull.coefficients.t_norms import T_NORMS
+
+FILE_HELP = "a CSV, TSV, Excel or Parquet file; - is standard input"
+
+
+def number(text: str) -> float:
+    """With a decimal point or, if that is the only reading, a decimal comma."""
+    readings = {to_number(text.strip(), mark) for mark in (".," if "," in text else ".")} - {None}
+    value = readings.pop() if len(readings) == 1 else None
+    if value is None or not math.isfinite(value):
+        raise ArgumentTypeError(f"{text!r} is not a plain number")
+    return value
+
+
+def whole_number(text: str) -> int:
+    value = to_number(text.strip(), ".")
+    if value is None or not value.is_integer() or value < 0:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of 0 or more")
+    # A seed may have more digits than a float holds.
+    return int(text) if text.isdecimal() else int(value)
+
+
+def one_of(option: str, known: Collection[str]) -> Callable[[str], str]:
+    def known_name(text: str) -> str:
+        try:
+            return choose(option, text, known)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return known_name
+
+
+def add_choice(parser: Any, option: str, known: Collection[str], default: str) -> None:
+    parser.add_argument(
+        f"--{option}",
+        type=one_of(option, known),
+        default=default,
+        metavar="NAME",
+        help=f"{', '.join(known)} (default: {default})",
+    )
+
+
+def add_test(parser: ArgumentParser, *, repeats: bool = True) -> Any:
+    group = parser.add_argument_group("the test")
+    group.add_argument(
+        "-c",
+        "--coefficient",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help=f"{', '.join(COEFFICIENTS)} (default: spearman){'; repeats' * repeats}",
+    )
+    add_choice(group, "alternative", ALTERNATIVES, "two-sided")
+    add_choice(group, "method", METHODS, "auto")
+    return group
+
+
+def add_test_of_data(parser: ArgumentParser) -> Any:
+    group = add_test(parser)
+    add_choice(group, "ties", TIE_RULES, "midrank")
+    group.add_argument(
+        "--resamples",
+        type=whole_number,
+        default=9999,
+        metavar="N",
+        help="shuffles, where the p-value comes from them (default: 9999)",
+    )
+    group.add_argument("--seed", type=whole_number, metavar="N", help="makes shuffles repeatable")
+    gamma = parser.add_argument_group(
+        "robust gamma", "Give --ordering or --radius twice to set X and Y apart."
+    )
+    gamma.add_argument(
+        "--ordering",
+        action="append",
+        metavar="NAME",
+        help=f"{', '.join(ORDERINGS)} (default: linear)",
+    )
+    gamma.add_argument("--tnorm", metavar="NAME", help=f"{', '.join(T_NORMS)} (default: min)")
+    gamma.add_argument(
+        "--radius",
+        action="append",
+        type=number,
+        metavar="R",
+        help="how near counts as nearly tied (default: a tenth of the interquartile range)",
+    )
+    return group
+
+
+def coefficients(given: Namespace) -> list[Coefficient]:
+    def one_or_pair(name: str) -> object:
+        values = getattr(given, name, None)
+        return values[0] if values and len(values) == 1 else values
+
+    return named_coefficients(
+        given.coefficient,
+        ordering=one_or_pair("ordering"),
+        tnorm=getattr(given, "tnorm", None),
+        radius=one_or_pair("radius"),
+    )
+
+
+def options_for_data(given: Namespace) -> dict[str, Any]:
+    """The keywords that `corr_test` and `pairwise` share."""
+    return {
+        "alternative": given.alternative,
+        "method": given.method,
+        "ties": given.ties,
+        "n_resamples": given.resamples,
+        "rng": given.seed,
+    }
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading", "Needed only where a file is ambiguous.")
+    for flag, metavar, meaning in (
+        ("--delimiter", "MARK", "comma, semicolon, tab, space, pipe or one character"),
+        ("--decimal", "MARK", "point or comma"),
+        ("--encoding", "NAME", "such as utf-8 or cp1252"),
+        ("--sheet", "SHEET", "a workbook's sheet, by name or number"),
+    ):
+        group.add_argument(flag, metavar=metavar, help=meaning)
+    for flag, meaning in (
+        ("--header-row", "the row with the names, counted from 1; 0 if there is none"),
+        ("--first-row", "the first row of data"),
+        ("--last-row", "the last row of data"),
+    ):
+        group.add_argument(flag, type=whole_number, metavar="N", help=meaning)
+
+
+def read_options(given: Namespace) -> ReadOptions:
+    return ReadOptions(**{field.name: getattr(given, field.name) for field in fields(ReadOptions)})
+
+
+def add_output(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--format",
+        type=one_of("format", FORMATS),
+        metavar="NAME",
+        help=f"{', '.join(FORMATS)} (default: by the output's suffix, or text)",
+    )
+    group.add_argument("-o", "--output", metavar="FILE", help="default: standard output")

@@ -1,0 +1,54 @@
+"""Errors and notes, as plain lines on standard error."""
+
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ranknull.batch.files.rendering import text_cell
+
+# The library's messages speak of Python's arguments and functions.
+_AT_THE_COMMAND_LINE = {
+    r"(?<=use )corr_test$|(?<=pass them to )corr_test": "'ranknull test'",
+    r"RobustGamma\(radius=\.\.\.\)": "--radius",
+    r"^n_resamples(?= must)": "--resamples",
+    r"^confidence_level(?= must)": "--confidence-level",
+    r"^(alpha|threshold|radius|ordering|tnorm)(?= must| takes| is a setting)": r"--\1",
+    r"(?<=set a \(lower\) )threshold": "--threshold",
+}
+
+
+def note(message: object) -> None:
+    _say("note", message)
+
+
+def error(message: object) -> None:
+    _say("error", message)
+
+
+def _say(kind: str, message: object) -> None:
+    text = str(message)
+    for pattern, replacement in _AT_THE_COMMAND_LINE.items():
+        text = re.sub(pattern, replacement, text)
+    print(f"ranknull: {kind}: {text_cell(text)}", file=sys.stderr)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Show each distinct warning once, without the file and line of its source."""
+    seen = set()
+
+    def show(message: object, *details: object, **more: object) -> None:
+        if str(message) not in seen:
+            seen.add(str(message))
+            note(message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,88 @@
+"""Test all pairs of columns in a file, or between two, with adjusted p-values."""
+
+import math
+import sys
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from ranknull._text import probability
+from ranknull.batch import files
+from ranknull.cli import flags, messages, output
+
+_ADJUSTMENTS = ("bh", "by", "holm", "bonferroni", "none")
+# A log file gets the progress bar too, once the run is long enough to be watched that way.
+_FEWEST_PAIRS_FOR_LOGGED_PROGRESS = 1_000_000
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=flags.FILE_HELP)
+    parser.add_argument(
+        "other", metavar="FILE2", nargs="?", help="pair each variable in FILE with each in this"
+    )
+    group = parser.add_argument_group("the variables")
+    group.add_argument(
+        "--columns",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="test only these (default: every column of numbers)",
+    )
+    group.add_argument(
+        "--id", metavar="NAME", help="the column that names the rows, by which two files match"
+    )
+    group.add_argument(
+        "--rows", action="store_true", help="each row is a variable, and each column a sample"
+    )
+    group = flags.add_test_of_data(parser)
+    flags.add_choice(group, "adjust", _ADJUSTMENTS, "bh")
+    group.add_argument(
+        "--threshold",
+        type=flags.number,
+        metavar="P",
+        help="keep only the pairs with a raw p-value up to P, but adjust for all",
+    )
+    flags.add_reading(parser)
+    flags.add_output(parser)
+
+
+def run(given: Namespace) -> None:
+    coefficients = flags.coefficients(given)
+    paths = [path for path in (given.file, given.other) if path is not None]
+    if paths == ["-", "-"]:
+        raise files.InputError("only one of the two files can be standard input.")
+    files.check_output(given.output, paths)
+    frames = _variables(paths, given)
+
+    from ranknull.batch.pairs import pairwise
+
+    pair_count = frames[0].shape[1] * frames[-1].shape[1] * len(frames) // 2
+    result = pairwise(
+        frames[0],
+        coefficients,
+        other=frames[1] if len(frames) == 2 else None,
+        adjust=given.adjust,
+        threshold=given.threshold,
+        progress=sys.stderr.isatty() or pair_count >= _FEWEST_PAIRS_FOR_LOGGED_PROGRESS,
+        **flags.options_for_data(given),
+    )
+    if undefined := int(result["pvalue"].isna().sum()):
+        messages.note(f"no p-value for {messages.counted(undefined, 'pair')}; see the notes.")
+    output.write_table(given, _readable(result) if output.is_for_people(given) else result, paths)
+
+
+def _variables(paths: list[str], given: Namespace) -> list[Any]:
+    from ranknull.batch.files.variables import variable_frames
+
+    tables = [files.read_table(path, flags.read_options(given)) for path in paths]
+    return variable_frames(tables, id_column=given.id, in_rows=given.rows, names=given.columns)
+
+
+def _readable(result: Any) -> Any:
+    """A p-value below the range of floats is printed from its log."""
+    is_tiny = result["log_pvalue"] < math.log(sys.float_info.min)
+    if not is_tiny.any():
+        return result
+    pvalues = result["pvalue"].astype(object)
+    pvalues[is_tiny] = result["log_pvalue"][is_tiny].map(probability)
+    return result.assign(pvalue=pvalues)

@@ -1,0 +1,42 @@
+"""Recompute the p-values of reported results."""
+
+from argparse import ArgumentParser, Namespace
+
+from ranknull.batch import files
+from ranknull.batch.recheck import FIELDS, recheck
+from ranknull.cli import flags, messages, output
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a table with the columns r and n, and optionally p, coefficient and alternative",
+    )
+    group = flags.add_test(parser, repeats=False)
+    group.description = "A row's own coefficient and alternative come first."
+    group.add_argument(
+        "--alpha", type=flags.number, default=0.05, help="the level of significance (default: 0.05)"
+    )
+    flags.add_reading(parser)
+    flags.add_output(parser)
+
+
+def run(given: Namespace) -> None:
+    coefficient, *others = flags.coefficients(given)
+    if others:
+        raise ValueError("recheck takes one coefficient; a coefficient column can name each row's")
+    files.check_output(given.output, [given.file])
+    table = files.read_table(given.file, flags.read_options(given), fields=FIELDS)
+    result = recheck(
+        table,
+        coefficient.name,
+        alternative=given.alternative,
+        method=given.method,
+        alpha=given.alpha,
+    )
+    if not given.coefficient and "coefficient" not in table:
+        messages.note("took every r for Spearman's; -c or a coefficient column says otherwise.")
+    if bad := int(result["verdict"].str.startswith("error").sum()):
+        messages.note(f"{messages.counted(bad, 'row')} could not be checked; see the verdicts.")
+    output.write_table(given, result, [given.file])

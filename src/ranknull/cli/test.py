@@ -1,0 +1,104 @@
+"""Test two columns of a file for association."""
+
+import math
+import warnings
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import numpy as np
+
+from ranknull import ConstantInputWarning, CorrelationResult, corr_test
+from ranknull._types import Floats
+from ranknull.batch import files
+from ranknull.batch.files.errors import shown
+from ranknull.cli import flags, messages, output
+from ranknull.inference import checks
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=flags.FILE_HELP)
+    parser.add_argument("x", metavar="X", help="the name of one column")
+    parser.add_argument("y", metavar="Y", help="the name of the other")
+    flags.add_test_of_data(parser).add_argument(
+        "--confidence-level",
+        type=flags.number,
+        default=0.95,
+        metavar="LEVEL",
+        help="of the interval for the coefficient (default: 0.95)",
+    )
+    flags.add_reading(parser)
+    flags.add_output(parser)
+
+
+def run(given: Namespace) -> None:
+    coefficients = flags.coefficients(given)
+    checks.as_probabilities("confidence_level", given.confidence_level)
+    files.check_output(given.output, [given.file])
+    table = files.read_table(given.file, flags.read_options(given))
+    for note in table.notes:
+        messages.note(note)
+    names = {"x": table.find(given.x), "y": table.find(given.y)}
+    x, y = _complete_rows(table, names["x"], names["y"])
+    # `_complete_rows` has said which column is constant.
+    warnings.simplefilter("ignore", ConstantInputWarning)
+    rows = []
+    for coefficient in coefficients:
+        result = corr_test(x, y, coefficient, **flags.options_for_data(given))
+        rows.append(names | _fields(result, len(table), given.confidence_level))
+    if output.is_for_people(given):
+        output.write_paragraphs(given, list(map(_paragraph, rows)), [given.file])
+    else:
+        output.write_table(given, rows, [given.file])
+
+
+def _complete_rows(table: "files.Table", *names: str) -> Floats:
+    values = np.array([table.numbers(name) for name in names])
+    values = values[:, ~np.isnan(values).any(axis=0)]
+    kept = values.shape[1]
+    if kept < 2:
+        raise files.InputError(
+            f"{table.source}: a correlation needs at least 2 rows with both "
+            f"{' and '.join(map(shown, names))}, and the file has {kept}."
+        )
+    if dropped := len(table) - kept:
+        messages.note(f"dropped {dropped:,} of {len(table):,} rows for a missing value.")
+    for name, column in zip(names, values, strict=True):
+        if (column == column[0]).all():
+            messages.note(f"{shown(name)} is constant, so the correlation is undefined.")
+    return values
+
+
+def _fields(result: CorrelationResult, rows_read: int, level: float) -> dict[str, Any]:
+    low, high = result.pvalue_bounds or (None, None)
+    interval = result.confidence_interval(level)
+    return {
+        "coefficient": result.coefficient,
+        "n": result.n,
+        "statistic": result.statistic,
+        "pvalue": result.pvalue,
+        "log_pvalue": result.log_pvalue,
+        "pvalue_low": low,
+        "pvalue_high": high,
+        "alternative": result.alternative,
+        "method": result.method,
+        "source": result.source,
+        "confidence_level": level,
+        "confidence_low": interval.low,
+        "confidence_high": interval.high,
+        "n_dropped": rows_read - result.n,
+    }
+
+
+def _paragraph(row: output.Row) -> tuple[str, output.Row]:
+    heading = f"{output.title(row['coefficient'])} of {row['x']} and {row['y']}"
+    size = f"{row['n']}"
+    if row["n_dropped"]:
+        size += f" ({messages.counted(row['n_dropped'], 'incomplete row')} dropped)"
+    if math.isnan(row["statistic"]):
+        return heading, {"n": size, "r": "NA (undefined)", "p": "NA"}
+    interval = (
+        f"{100 * row['confidence_level']:g}% confidence interval: "
+        f"{row['confidence_low']:.4f} to {row['confidence_high']:.4f}"
+    )
+    r = f"{output.correlation(row['statistic'])} ({interval})"
+    return heading, {"n": size, "r": r, **output.significance_lines(row)}
