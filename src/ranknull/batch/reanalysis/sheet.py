@@ -1,0 +1,124 @@
+"""The sample sheet: a row for each data set, checked before any job runs."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from ranknull._names import choose
+from ranknull.batch.files import InputError, ReadOptions, Table, is_missing, read_table
+from ranknull.batch.files.errors import listed, shown
+from ranknull.batch.files.names import folded, nearest
+from ranknull.batch.files.numerals import to_number
+from ranknull.batch.settings import named_coefficients
+from ranknull.coefficients.base import Coefficient
+from ranknull.inference.options import checked_options
+from ranknull.tables.manifest import sha256
+
+# A row with the schema's defaults filled in, as plain values that Snakemake can compare.
+Row = dict[str, Any]
+
+_PATHS = ("file", "other")
+_GAMMA_SETTINGS = ("ordering", "tnorm", "radius")
+_ONLY_FOR_PAIRS = (
+    *("other", "columns", "id", "variables", "ties", "adjust", "threshold", "resamples"),
+    *_GAMMA_SETTINGS,
+)
+# Here "NA" and "." mean what they say.
+_LITERAL = ("name", "decimal")
+
+
+def read_sheet(path: Path, schema_file: Path) -> dict[str, Row]:
+    """The rows by name. Their paths are made relative to the working folder, not the sheet."""
+    schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
+    table = read_table(path, fields=schema["required"])
+    keys = _keys(table, schema)
+    rows: dict[str, Row] = {}
+    for index, record in enumerate(table.records()):
+        try:
+            if index in table.row_faults:
+                raise ValueError(table.row_faults[index])
+            row = _checked_row({keys[name]: text for name, text in record.items()}, schema)
+            # Names become folders, and some file systems ignore letter case.
+            if folded(row["name"]) in map(folded, rows):
+                raise ValueError(f"the name {shown(row['name'])} is taken by an earlier row")
+        except ValueError as error:
+            raise InputError(f"{table.source}: {table.place(index)}: {error}") from None
+        for key in set(_PATHS) & set(row):
+            row[key] = str(path.parent / row[key].replace("\\", "/"))
+        rows[row["name"]] = row
+    return rows
+
+
+def _keys(table: Table, schema: Mapping[str, Any]) -> dict[str, str]:
+    known = list(schema["properties"])
+    keys = {name: folded(name).replace(" ", "_").replace("-", "_") for name in table.names}
+    for name, key in keys.items():
+        if key not in known:
+            near = nearest(key, known)
+            hint = f"Did you mean {near!r}?" if near else f"The columns are {listed(known, 30)}."
+            raise InputError(f"{table.source}: unknown column {shown(name)}. {hint}")
+        if list(keys.values()).count(key) > 1:
+            raise InputError(f"{table.source}: the column {key!r} is there twice.")
+    for key in schema["required"]:
+        table.find(key)
+    return keys
+
+
+def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any]) -> Row:
+    rules = schema["properties"]
+    defaults = {key: rule["default"] for key, rule in rules.items() if "default" in rule}
+    row = defaults | {
+        key: _typed(key, text, rules[key])
+        for key, text in cells.items()
+        if text and (key in _LITERAL or not is_missing(text))
+    }
+    for error in jsonschema.Draft202012Validator(schema).iter_errors(row):
+        if error.validator == "pattern":
+            raise ValueError(f"{error.path[0]} must be {error.schema['description']}")
+        raise ValueError("".join(f"{key}: " for key in error.path) + error.message)
+    coefficients = coefficients_of(row)
+    checked_options(coefficients[0], row["alternative"], row["method"], row["ties"])
+    read_options_of(row)
+    if row["job"] == "recheck":
+        if len(coefficients) > 1:
+            raise ValueError("a recheck takes one coefficient; its file can name each row's")
+        for key in _ONLY_FOR_PAIRS:
+            if row.get(key) != defaults.get(key):
+                raise ValueError(f"{key} does not apply to a recheck")
+    return dict(sorted(row.items()))
+
+
+def _typed(key: str, text: str, rule: Mapping[str, Any]) -> object:
+    if "enum" in rule:
+        return choose(key, text, rule["enum"])
+    if rule["type"] == "string":
+        return text
+    if rule["type"] == "integer":
+        readings = [to_number(text, mark) for mark in ".,"]
+        return next((int(n) for n in readings if n is not None and n.is_integer()), text)
+    # Here a comma is a decimal mark, since no threshold or radius needs thousands.
+    value = to_number(text, "," if "," in text else ".")
+    return text if value is None else value
+
+
+def coefficients_of(row: Row) -> list[Coefficient]:
+    return named_coefficients([row["coefficients"]], **{k: row.get(k) for k in _GAMMA_SETTINGS})
+
+
+def read_options_of(row: Row) -> ReadOptions:
+    return ReadOptions(**{field.name: row.get(field.name) for field in fields(ReadOptions)})
+
+
+def paths_of(row: Row) -> list[str]:
+    return [row[key] for key in _PATHS if key in row]
+
+
+def checksums_of(row: Row) -> dict[str, str]:
+    """Of the files that can be read. One that can't is the job's to report."""
+    readable = (path for path in paths_of(row) if os.access(path, os.R_OK))
+    return {path: sha256(Path(path)) for path in readable if Path(path).is_file()}

@@ -1,0 +1,38 @@
+$schema: "https://json-schema.org/draft/2020-12/schema"
+description: One row of the sample sheet. docs/batch.md explains each column.
+type: object
+additionalProperties: false
+required: [name, file]
+properties:
+  name:
+    type: string
+    pattern: '^\w(?:[\w -]{0,58}\w)?$'
+    description: up to 60 letters, digits and underscores, with spaces or hyphens between them
+  file: { type: string }
+  job: { enum: [pairs, recheck], default: pairs }
+  description: { type: string }
+
+  # The names of coefficients, methods and rules are checked by the package, which defines them.
+  coefficients: { type: string, default: spearman }
+  alternative: { type: string, default: two-sided }
+  method: { type: string, default: auto }
+
+  other: { type: string }
+  columns: { type: string }
+  id: { type: string }
+  variables: { enum: [columns, rows], default: columns }
+  ties: { type: string, default: midrank }
+  adjust: { enum: [bh, by, holm, bonferroni, none], default: bh }
+  threshold: { type: number, exclusiveMinimum: 0, maximum: 1 }
+  resamples: { type: integer, minimum: 1, default: 9999 }
+  ordering: { type: string }
+  tnorm: { type: string }
+  radius: { type: number, minimum: 0 }
+
+  delimiter: { type: string }
+  decimal: { type: string }
+  encoding: { type: string }
+  sheet: { type: string }
+  header_row: { type: integer, minimum: 0 }
+  first_row: { type: integer, minimum: 1 }
+  last_row: { type: integer, minimum: 1 }
