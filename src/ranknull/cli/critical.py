@@ -55,10 +55,10 @@ def run(given: Namespace) -> None:
 def _row(coefficient: str, n: int, alpha: float, given: Namespace) -> dict[str, Any]:
     case = {"n": n, "coefficient": coefficient, "method": given.method}
     critical = partial(ranknull.critical_value, bound=given.bound, **case)
-    value, lower = critical(alpha, alternative=given.alternative), math.nan
+    value, lower = critical(alpha=alpha, alternative=given.alternative), math.nan
     edges = {given.alternative: value}
     if given.alternative == "two-sided":
-        lower = critical(alpha / 2, alternative="less")
+        lower = critical(alpha=alpha / 2, alternative="less")
         edges = {"greater": value, "less": lower}
     tails = [
         ranknull.pvalue(edge, alternative=side, **case)

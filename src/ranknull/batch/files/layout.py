@@ -51,7 +51,8 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
     if options.header_row == 0:
         used = max(map(_used_width, grid.rows[start:]))
         headings = [f"column {number}" for number in range(1, min(used, width) + 1)]
-    elif _has_unheaded_row_names(grid, start, headings):
+    # Among records a cell too many is more likely a stray comma, unless R's quotes are there.
+    elif (grid.starts_with_quotes or not fields) and _has_unheaded_row_names(grid, start, headings):
         headings = ["", *headings]
     row_faults = _even_out_records(grid, start, headings) if fields else {}
     cells = _rectangle(grid, start, headings, len(headings) if fields else width)

@@ -92,7 +92,8 @@ def _all_pairs(row: sheet.Row, tables: list[Table], alpha: float, seed: int) -> 
         rng=job_seed(seed, "reanalysis", row["name"]),
     )
     differences = summaries.changed_conclusions(results, row, alpha)
-    summary = summaries.of_pairs(results, differences, [list(f.columns) for f in frames], alpha)
+    names = [list(frame.columns) for frame in frames]
+    summary = summaries.of_pairs(results, differences, names, row["alternative"], alpha)
     return Analysis(results, differences, summary)
 
 

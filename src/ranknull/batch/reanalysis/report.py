@@ -32,7 +32,12 @@ def write_report(descriptions: Mapping[str, str], alpha: float, output: Path) ->
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"colours": _colours, "cell": _cell, "probability": probability}
+    environment.filters |= {
+        "colours": _colours,
+        "cell": _cell,
+        "pvalue": _pvalue,
+        "probability": probability,
+    }
     page = environment.get_template("report.html").render(datasets=datasets, alpha=alpha)
     write_text(page, output)
 
@@ -42,6 +47,11 @@ def _colours(r: float) -> str:
     mixed = (round(zero + weight * (full - zero)) for zero, full in zip(_ZERO, end, strict=True))
     text = "#fff" if weight >= _WHITE_TEXT_FROM else "#000"
     return f"background:#{bytes(mixed).hex()};color:{text}"
+
+
+def _pvalue(p: float | None) -> str:
+    """For a p-value that has no log beside it, and so may have underflowed."""
+    return "< 1e-300" if p is not None and p < 1e-300 else _cell(p)
 
 
 def _cell(value: Any) -> str:

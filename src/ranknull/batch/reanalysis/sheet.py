@@ -72,7 +72,7 @@ def _keys(table: Table, schema: Mapping[str, Any]) -> dict[str, str]:
 def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any]) -> Row:
     rules = schema["properties"]
     defaults = {key: rule["default"] for key, rule in rules.items() if "default" in rule}
-    row = defaults | {
+    row: Row = defaults | {
         key: _typed(key, text, rules[key])
         for key, text in cells.items()
         if text and (key in _LITERAL or not is_missing(text))

@@ -21,8 +21,7 @@ def changed_conclusions(
 ) -> pd.DataFrame:
     """The pairs that the t approximation puts on the other side of alpha, raw or adjusted."""
     pairs = results[results["coefficient"].isin(TESTED_BY_T) & results["pvalue"].notna()]
-    r, n = pairs["statistic"].to_numpy(), pairs["n"].to_numpy()
-    by_t = ranknull.pvalue(r, n, "pearson", alternative=settings["alternative"])
+    by_t = _by_t(pairs, settings["alternative"])
     adjusted = np.full(len(pairs), np.nan)
     # Adjusting needs every pair, and a threshold has let most of them go.
     if settings.get("threshold", 1) == 1:
@@ -38,8 +37,17 @@ def changed_conclusions(
     return pairs.assign(differs=differs)[raw_differs | adjusted_differs]
 
 
+def _by_t(pairs: pd.DataFrame, alternative: str) -> np.ndarray:
+    r, n = pairs["statistic"].to_numpy(), pairs["n"].to_numpy()
+    return ranknull.pvalue(r, n, "pearson", alternative=alternative)
+
+
 def of_pairs(
-    results: pd.DataFrame, differences: pd.DataFrame, names: Sequence[list[str]], alpha: float
+    results: pd.DataFrame,
+    differences: pd.DataFrame,
+    names: Sequence[list[str]],
+    alternative: str,
+    alpha: float,
 ) -> dict[str, Any]:
     """`names` lists the variables of each of the one or two tables."""
     return {
@@ -48,17 +56,20 @@ def of_pairs(
         "difference_count": len(differences),
         "differences": _records(differences.head(_MOST_ROWS_SHOWN)),
         "coefficients": [
-            _of_coefficient(name, pairs, names, alpha)
+            _of_coefficient(name, pairs, names, alternative, alpha)
             for name, pairs in results.groupby("coefficient", sort=False)
         ],
     }
 
 
 def _of_coefficient(
-    name: str, pairs: pd.DataFrame, names: Sequence[list[str]], alpha: float
+    name: str, pairs: pd.DataFrame, names: Sequence[list[str]], alternative: str, alpha: float
 ) -> dict[str, Any]:
     valid = pairs[pairs["pvalue"].notna()]
     by_strength = valid.iloc[np.lexsort((-valid["statistic"].abs(), valid["log_pvalue"]))]
+    strongest = by_strength.head(_STRONGEST_PAIRS)
+    if name in TESTED_BY_T:
+        strongest = strongest.assign(t_pvalue=_by_t(strongest, alternative))
     undefined = pairs["note"][pairs["pvalue"].isna()].value_counts()
     return {
         "name": name,
@@ -67,7 +78,7 @@ def _of_coefficient(
         "undefined": len(pairs) - len(valid),
         "reasons": list(undefined.index[:3]),
         "is_tested_by_t": name in TESTED_BY_T,
-        "strongest": _records(by_strength.head(_STRONGEST_PAIRS)),
+        "strongest": _records(strongest),
         "heat_map": _heat_map(by_strength, names),
     }
 

@@ -1,0 +1,99 @@
+import hashlib
+import json
+import re
+from html import escape
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import EXAMPLES, ROOT
+
+from ranknull.batch.reanalysis import job
+from ranknull.batch.reanalysis.report import write_report
+from ranknull.batch.reanalysis.sheet import read_sheet
+
+# Spearman's r is 0.636: p is 0.054, but 0.048 by Student's t.
+NEAR_THE_EDGE = {"a": range(10), "b": [5, 2, 1, 3, 4, 0, 8, 7, 6, 9]}
+
+
+@pytest.fixture
+def analyse(tmp_path):
+    """Run the job for a frame or a file, and return its folder."""
+
+    def run(data, name="set", **columns):
+        if isinstance(data, dict | pd.DataFrame):
+            pd.DataFrame(data).to_csv(tmp_path / "data.csv", index=False)
+            data = "data.csv"
+        pd.DataFrame([{"name": name, "file": data, **columns}]).to_csv(
+            tmp_path / "sheet.csv", index=False
+        )
+        rows = read_sheet(tmp_path / "sheet.csv", ROOT / "workflow/schemas/samples.schema.yaml")
+        job.run(rows[name], tmp_path / name, alpha=0.05, seed=1)
+        return tmp_path / name
+
+    return run
+
+
+def report_on(folder, description=""):
+    write_report({folder.name: description}, 0.05, folder.parent / "report.html")
+    return (folder.parent / "report.html").read_text(encoding="utf-8")
+
+
+def test_results_and_provenance(analyse):
+    folder = analyse(EXAMPLES / "longley.csv", columns="GNP, Employed")
+    assert list(pd.read_csv(folder / "results.csv").pvalue) == [pytest.approx(3.0646008655e-10)]
+    provenance = json.loads((folder / "provenance.json").read_text())
+    checksum = hashlib.sha256((EXAMPLES / "longley.csv").read_bytes()).hexdigest()
+    assert (provenance["status"], provenance["inputs"][0]["sha256"]) == ("ok", checksum)
+    assert provenance["versions"]["numpy"] == np.__version__
+
+
+def test_a_conclusion_that_differs_from_scipy_s(analyse):
+    folder = analyse(NEAR_THE_EDGE, coefficients="spearman, gini")
+    (row,) = pd.read_csv(folder / "differences.csv").itertuples()
+    assert row.t_pvalue == pytest.approx(stats.spearmanr(*NEAR_THE_EDGE.values()).pvalue)
+    assert row.t_pvalue < 0.05 < row.pvalue and row.differs == "both"
+    page = report_on(folder)
+    assert "another conclusion in 1 test." in page
+    assert page.count(f">{row.t_pvalue:.4g}<") == 3  # among the strongest, then raw and adjusted
+
+
+def test_each_data_set_has_its_own_repeatable_shuffles(analyse):
+    first, again, other = (
+        (analyse(EXAMPLES / "longley.csv", name, method="permutation") / "results.csv").read_text()
+        for name in ("one", "one", "two")
+    )
+    assert first == again != other
+
+
+def test_the_report_escapes_names_and_stands_alone(analyse):
+    name = "<script>alert(1)</script>"
+    data = {name: [1, 2, 3, 4], "b": [2, 1, 3, 4], "<img src=x>": [0] * 4, "<b>": list("wxyz")}
+    page = report_on(analyse(data), description="<iframe>")
+    assert escape(name) in page and "is constant" in page
+    assert not re.search(r"<(script|img|iframe|link|b)\b|url\(|https?:", page)
+
+
+def test_the_heat_map_of_a_wide_table_has_the_strongest_pair(analyse):
+    data = pd.DataFrame(np.random.default_rng(1).random((12, 60))).add_prefix("v")
+    page = report_on(analyse(data.assign(v59=-data.v58)))
+    assert page.count('<th scope="row"') == 24
+    assert re.search(r'title="v58 and v59[^>]*>-1\.00\*', page)
+
+
+def test_a_threshold_that_keeps_nothing(analyse):
+    assert "there are none" in report_on(analyse(NEAR_THE_EDGE, threshold=1e-9))
+
+
+def test_a_recheck(analyse):
+    folder = analyse(EXAMPLES / "reported.csv", job="recheck")
+    assert list(pd.read_csv(folder / "differences.csv").study) == ["B", "C", "D"]
+    assert "no sample of 5 without ties" in report_on(folder)
+
+
+def test_a_bad_file_is_recorded_with_its_cause(analyse):
+    folder = analyse({"a": [1, 2, "oops", 4], "b": [1, 2, 3, 4]})
+    assert json.loads((folder / "provenance.json").read_text())["status"] == "failed"
+    page = report_on(folder)
+    assert "could not be analysed" in page and "line 4" in page and "oops" in page
