@@ -71,7 +71,7 @@ def test_the_report_escapes_names_and_stands_alone(analyse):
     name = "<script>alert(1)</script>"
     data = {name: [1, 2, 3, 4], "b": [2, 1, 3, 4], "<img src=x>": [0] * 4, "<b>": list("wxyz")}
     page = report_on(analyse(data), description="<iframe>")
-    assert escape(name) in page and "is constant" in page
+    assert escape(name) in page and "is constant" in page and "0 of 1 tests" in page
     assert not re.search(r"<(script|img|iframe|link|b)\b|url\(|https?:", page)
 
 
@@ -90,6 +90,12 @@ def test_a_recheck(analyse):
     folder = analyse(EXAMPLES / "reported.csv", job="recheck")
     assert list(pd.read_csv(folder / "differences.csv").study) == ["B", "C", "D"]
     assert "no sample of 5 without ties" in report_on(folder)
+
+
+def test_advice_names_the_sheet_s_column_which_then_settles_it(analyse):
+    data = {"who": ["x", "y", "z", "Total"], "a": [1, 2, 3, 6], "b": [2, 1, 3, 6]}
+    assert "use the column: last_row" in (analyse(data) / "provenance.json").read_text()
+    assert list(pd.read_csv(analyse(data, last_row=4) / "results.csv").n) == [3]
 
 
 def test_a_bad_file_is_recorded_with_its_cause(analyse):

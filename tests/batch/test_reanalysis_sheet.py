@@ -23,7 +23,8 @@ def test_every_example_has_its_file():
 def test_a_sheet_as_a_spreadsheet_saves_it(read, tmp_path):
     text = "Studies\n\nName;File;Threshold;Header Row;Adjust;Decimal\n"
     text += "NA;in\\a.csv;0,01;2;Holm;.\nb;b.csv"
-    first, second = read(text, "utf-16").values()
+    with pytest.warns(UserWarning, match=r"names from line 3 and skipped what is above it\.$"):
+        first, second = read(text, "utf-16").values()
     assert first == second | {
         "name": "NA",
         "file": str(tmp_path / "in" / "a.csv"),

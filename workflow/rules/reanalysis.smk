@@ -4,6 +4,7 @@ from ranknull.batch.reanalysis.sheet import checksums_of, read_sheet
 REANALYSIS = config.get("reanalysis", {})
 REANALYSIS_RESULTS = []
 DATASETS = {}
+SHEET_SCHEMA = REPOSITORY / "workflow" / "schemas" / "samples.schema.yaml"
 
 if REANALYSIS:
     REANALYSIS_RESULTS = ["results/reanalysis/report.html", "results/reanalysis/analysed.txt"]
@@ -11,7 +12,7 @@ if REANALYSIS:
     if not SHEET.exists() and (REPOSITORY / SHEET).exists():
         SHEET = REPOSITORY / SHEET
     try:
-        DATASETS = read_sheet(SHEET, REPOSITORY / "workflow" / "schemas" / "samples.schema.yaml")
+        DATASETS = read_sheet(SHEET, SHEET_SCHEMA, note=logger.warning)
     except ValueError as error:
         sys.exit(f"Error in the sample sheet: {error}")
     if REANALYSIS["use_built_tables"] and not TABLE_NAMES:

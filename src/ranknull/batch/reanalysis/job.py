@@ -6,6 +6,7 @@ on to the other data sets and the report, and `status.require_success` fails the
 
 import json
 import platform
+import re
 import traceback
 import warnings
 from importlib.metadata import version
@@ -24,6 +25,7 @@ from ranknull.building.fits import job_seed
 from ranknull.tables import locations, manifest
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "h5py")
+_FLAG = re.compile(r"(?<= --)(?:delimiter|decimal|encoding|sheet|(?:header|first|last)-row|id)\b")
 
 
 class Analysis(NamedTuple):
@@ -39,11 +41,11 @@ def run(row: sheet.Row, folder: Path, *, alpha: float, seed: int) -> None:
         try:
             analysis = _analyse(row, alpha, seed)
         except (ValueError, TableError) as cause:
-            error = str(cause)
+            error = _for_the_sheet(cause)
         except Exception as cause:
             traceback.print_exc()
             error = f"{cause!r}; the job's log has the details"
-    notes = list(dict.fromkeys(str(warning.message) for warning in caught))
+    notes = list(dict.fromkeys(_for_the_sheet(warning.message) for warning in caught))
     print(*(f"note: {note}" for note in notes), f"error: {error}" if error else "done", sep="\n")
 
     provenance = {
@@ -62,6 +64,13 @@ def run(row: sheet.Row, folder: Path, *, alpha: float, seed: int) -> None:
     write_rows(analysis.differences, folder / status.DIFFERENCES, inputs=inputs)
     for name, content in ((status.SUMMARY, analysis.summary), (status.PROVENANCE, provenance)):
         write_text(json.dumps(content, indent=1) + "\n", folder / name, inputs=inputs)
+
+
+def _for_the_sheet(message: object) -> str:
+    """The reader's messages name flags, which here are columns."""
+    flags = dict.fromkeys(_FLAG.findall(str(message)))
+    columns = ", ".join(flag.replace("-", "_") for flag in flags)
+    return f"{message} (In the sample sheet, use the column: {columns}.)" if flags else str(message)
 
 
 def _analyse(row: sheet.Row, alpha: float, seed: int) -> Analysis:

@@ -1,7 +1,9 @@
 """The sample sheet: a row for each data set, checked before any job runs."""
 
 import os
-from collections.abc import Mapping
+import re
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -32,10 +34,15 @@ _ONLY_FOR_PAIRS = (
 _LITERAL = ("name", "decimal")
 
 
-def read_sheet(path: Path, schema_file: Path) -> dict[str, Row]:
+def read_sheet(
+    path: Path, schema_file: Path, note: Callable[[str], object] = warnings.warn
+) -> dict[str, Row]:
     """The rows by name. Their paths are made relative to the working folder, not the sheet."""
     schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
     table = read_table(path, fields=schema["required"])
+    for text in table.notes:
+        # The sheet is read without flags, so the advice to pass one does not apply.
+        note(re.sub(r"(?<=\.) [^.]*--[a-z].*", "", text))
     keys = _keys(table, schema)
     rows: dict[str, Row] = {}
     for index, record in enumerate(table.records()):

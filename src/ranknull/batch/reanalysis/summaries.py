@@ -52,6 +52,7 @@ def of_pairs(
     """`names` lists the variables of each of the one or two tables."""
     return {
         "pairs": len(results),
+        "tested": int(results["pvalue"].notna().sum()),
         "significant": int((results["pvalue_adjusted"] <= alpha).sum()),
         "difference_count": len(differences),
         "differences": _records(differences.head(_MOST_ROWS_SHOWN)),
