@@ -74,3 +74,10 @@ def test_a_misspelt_column_stops_the_run_before_any_job(folder):
     run = snakemake(folder)
     assert run.returncode != 0 and "Did you mean 'alternative'?" in run.stderr
     assert "Traceback" not in run.stderr and not (folder / "results").exists()
+
+
+def test_the_rules_load_without_a_number_of_cores(folder):
+    command = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "--dag"]
+    command += ["--directory", folder, "--configfile", folder / "mine.yaml"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0 and "check_reanalysis" in run.stdout, run.stderr

@@ -98,7 +98,8 @@ rule check_reanalysis:
     priority: -1
     conda:
         "../envs/ranknull.yaml"
-    threads: workflow.cores
+    # Snakemake lowers this to the cores it has; `workflow.cores` would break --report and --dag.
+    threads: 1024
     resources:
         mem_mb=500,
         runtime=10,
