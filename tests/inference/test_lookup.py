@@ -84,7 +84,7 @@ def test_approximations_are_near_in_the_middle_and_floored_at_the_end(name, meth
     assert rn.pvalue(r, 20, name, method=method) == pytest.approx(
         rn.pvalue(r, 20, name), rel=tolerance
     )
-    assert rn.pvalue(1.0, 20, name, method=method) >= 2 / math.factorial(20) * (1 - 1e-12)
+    assert rn.pvalue(1.0, 20, name, method=method) >= 1 / math.factorial(20) * (1 - 1e-12)
 
 
 def test_student_is_uncorrected_and_goes_on_in_logs():

@@ -18,20 +18,31 @@ def centred(matrix: Floats, rows: Integers, columns: Integers) -> Floats:
     return matrix - rows @ matrix / rows.sum()
 
 
-def joint_moment(matrices: Sequence[Floats], rows: Integers, columns: Integers) -> float:
-    """The mean product of the sums over `centred` matrices, whose rows and columns repeat.
+def joint_moment(
+    matrices: Sequence[Floats],
+    rows: Integers,
+    columns: Integers,
+    signs: Sequence[tuple[int, int]] = (),
+) -> float:
+    """The mean product of up to four sums over `centred` matrices, whose rows and columns repeat.
 
     Expanding the product gives sums over distinct rows and distinct columns. Möbius inversion
     turns those into free sums, one for each way in which rows and columns can coincide; centring
-    removes every way that leaves an index alone.
+    removes every way that leaves an index alone. If reversing the rows, or the columns, multiplies
+    each matrix by a sign, giving those `signs` saves the sums that cancel.
     """
     n, total = int(rows.sum()), 0.0
     partitions = [p for p in _partitions(len(matrices)) if min(map(p.count, p)) > 1]
-    for by_row in partitions:
-        for by_column in partitions:
+    row_signs, column_signs = np.reshape(signs or [(1, 1)] * len(matrices), (-1, 2)).T
+    for by_row in (p for p in partitions if _is_even(p, row_signs)):
+        for by_column in (p for p in partitions if _is_even(p, column_signs)):
             free_sum = _free_sum(matrices, by_row, by_column, rows, columns)
             total += _weight(by_row, by_column, n) * free_sum
     return total
+
+
+def _is_even(partition: _Partition, signs: Integers) -> bool:
+    return not (np.bincount(partition, signs < 0) % 2).any()
 
 
 def _free_sum(
@@ -41,7 +52,7 @@ def _free_sum(
     rows: Integers,
     columns: Integers,
 ) -> float:
-    # Weights and parallel factors are multiplied in first, which leaves plain matrix products.
+    # Weights and parallel factors are multiplied in first, which leaves a tree or a cycle.
     factors: dict[str, Floats] = {}
     for place, (matrix, row, column) in enumerate(zip(matrices, by_row, by_column, strict=True)):
         if row not in by_row[:place]:
@@ -50,6 +61,10 @@ def _free_sum(
             matrix = matrix * columns
         indices = "abcd"[row] + "wxyz"[column]
         factors[indices] = factors.get(indices, 1) * matrix
+    if len(factors) == 4:
+        # A cycle. Plain einsum is on one thread, so its time and its last digits never vary.
+        left, right = (np.einsum("aw,bw->ab", factors[f"a{j}"], factors[f"b{j}"]) for j in "wx")
+        return float((left * right).sum())
     return float(np.einsum(",".join(factors) + "->", *factors.values(), optimize=True))
 
 

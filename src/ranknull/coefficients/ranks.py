@@ -117,5 +117,10 @@ def mirrored_bins(n: int, count: int, spacing: Callable[[Floats], Floats]) -> Ra
 
 def geometric_bins(n: int, count: int) -> Ranks:
     """Bins that are single ranks at both ends, for scores that change fastest there."""
-    growth = np.log(max(2.0, 400 * n / count))
-    return mirrored_bins(n, count, lambda share: np.expm1(growth * share) / np.expm1(growth))
+    growth = np.log(max(2.0, 4000 * n / count))
+
+    def spacing(share: Floats) -> Floats:
+        eased = share * (1.7 - 0.7 * share)  # or the middle bins would be far too wide
+        return np.expm1(growth * eased) / np.expm1(growth)
+
+    return mirrored_bins(n, count, spacing)

@@ -34,8 +34,7 @@ class Outline(NamedTuple):
 class ContinuousNull(Null):
     def __init__(self, method: str, source: str, outline: Outline) -> None:
         self.method, self.source, self._outline = method, source, outline
-        # Student's t stays uncorrected, so that it gives what other software prints.
-        self._shift = 0.0 if method == "student" else outline.step / 2
+        self._shift = outline.step / 2
 
     @abstractmethod
     def _log_beyond(self, x: Floats, sign: int) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 from ranknull._types import Floats
 from ranknull.coefficients.base import Moments, RankCoefficient
 from ranknull.distributions.vggfr_fit_record import VGGFRFit
+from ranknull.nulls.base import never_zero
 from ranknull.nulls.continuous import ContinuousNull, Outline
 from ranknull.nulls.moments import null_moments
 from ranknull.tables.fitted import PEARSON, VGGFR, Arrays
@@ -51,9 +52,6 @@ class FittedNull(ContinuousNull):
         column = on_grid(q, arrays["alpha"])
         points = sign * arrays["upper" if sign > 0 else "lower"][row, column]
         return np.where(column >= 0, points, np.nan)
-
-    def _critical_source(self, alpha: Floats) -> str:
-        return "live" if np.isnan(self._tabulated(alpha, 1)).any() else "table"
 
 
 def on_grid(values: Floats, grid: Floats) -> Any:
@@ -111,11 +109,29 @@ def student_curve(moments: Moments) -> Curve:
     return pearson.distribution(2, a=shape, location=moments.mean - 1, scale=2)
 
 
-def student_null(outline: Outline, tabulated: tuple[str, int] | None = None) -> FittedNull:
-    if outline.moments.mu2 > 1 - 1e-9:
-        raise ValueError("Student's t has no degrees of freedom left at n = 2")
-    quantiles = PEARSON.row(*tabulated) if tabulated else None
-    return FittedNull("student", "live", outline, lambda: student_curve(outline.moments), quantiles)
+class StudentNull(FittedNull):
+    """It gives what other software prints: uncorrected, and held back only by `log_floor`."""
+
+    def __init__(
+        self, outline: Outline, log_floor: float, tabulated: tuple[str, int] | None = None
+    ) -> None:
+        if outline.moments.mu2 > 1 - 1e-9:
+            raise ValueError("Student's t has no degrees of freedom left at n = 2")
+        quantiles = PEARSON.row(*tabulated) if tabulated else None
+        super().__init__(
+            "student", "live", outline, lambda: student_curve(outline.moments), quantiles
+        )
+        self._shift, self._log_floor = 0.0, log_floor
+
+    def _log_tail(self, r: Floats, sign: int) -> Floats:
+        return self._log_beyond(r, sign)
+
+    def _pvalues(self, r: Floats, alternative: str, log: bool) -> Floats:
+        log_p = np.maximum(super()._pvalues(r, alternative, log=True), self._log_floor)
+        if log or self._log_floor > -np.inf:
+            return log_p if log else never_zero(log_p)
+        # Without a floor the law is continuous, and a perfect correlation has probability 0.
+        return np.where(log_p > -np.inf, never_zero(log_p), 0.0)
 
 
 def normal_null(outline: Outline) -> FittedNull:

@@ -93,7 +93,9 @@ def _approximation(coefficient: RankCoefficient, n: int, method: str) -> Null:
         return fits.vggfr_null(outline, *fits.vggfr_parameters(coefficient, n))
     if method == "pearson_curve":
         return fits.pearson_curve_null(outline, (coefficient.name, n))
-    return fits.student_null(outline) if method == "student" else fits.normal_null(outline)
+    if method == "student":
+        return fits.StudentNull(outline, outline.upper.log_p)
+    return fits.normal_null(outline)
 
 
 def outline_of(coefficient: RankCoefficient, n: int, moments: Moments) -> Outline:
@@ -115,7 +117,7 @@ def _product_moment_null(n: int, method: str) -> Null:
         return ExactNull(Counted.from_counts(np.array([-1.0, 1.0]), [1, 1]), "live", True)
     if method == "normal":
         return fits.normal_null(product_moment_outline(n))
-    null = fits.student_null(product_moment_outline(n), ("pearson", n))
+    null = fits.StudentNull(product_moment_outline(n), -math.inf, ("pearson", n))
     if method != "auto":
         null.method = method
     return null

@@ -19,6 +19,7 @@ from ranknull.nulls.saddlepoint.ladder import climb, standardize
 from ranknull.nulls.saddlepoint.null import SaddlepointNull, knots_of
 
 _MOMENT_BINS = 1000
+_KURTOSIS_BINS = 200
 _LADDER_BINS = 64
 _KENDALL_BINS = 40
 
@@ -39,9 +40,10 @@ class Approximations:
     def with_fourth_moment(self) -> Outline:
         if self._is_kendall:
             raise ValueError("the fourth moment of Kendall's tau is not known with ties")
-        terms, rows, columns = self._binned(_MOMENT_BINS)
-        fourth = joint_moment([centred(terms, rows, columns)] * 4, rows, columns)
-        moments = self.outline.moments._replace(mu4=fourth / self._margins.scale[1] ** 4)
+        terms, rows, columns = self._binned(_KURTOSIS_BINS)
+        terms, moments = centred(terms, rows, columns), self.outline.moments
+        second, fourth = (joint_moment([terms] * power, rows, columns) for power in (2, 4))
+        moments = moments._replace(mu4=fourth / second**2 * moments.mu2**2)
         return self.outline._replace(moments=moments)
 
     def saddlepoint(self) -> SaddlepointNull:

@@ -1,5 +1,6 @@
 """Choosing and making the null of tied data. No table of untied nulls is ever used here."""
 
+import math
 from functools import lru_cache
 
 from ranknull.coefficients.kendall import Kendall
@@ -51,16 +52,17 @@ def _make(margins: Margins, method: str) -> Null:
     if not _has_approximations(margins):
         raise CannotServe("the moments of its null are not known")
     try:
-        return _approximation(Approximations(margins), method)
+        return _approximation(margins, method)
     except ValueError as reason:
         raise CannotServe(str(reason)) from None
 
 
-def _approximation(approximations: Approximations, method: str) -> Null:
+def _approximation(margins: Margins, method: str) -> Null:
+    approximations = Approximations(margins)
     if method == "saddlepoint":
         return approximations.saddlepoint()
     if method == "student":
-        return fits.student_null(approximations.outline)
+        return fits.StudentNull(approximations.outline, -math.lgamma(margins.n + 1))
     if method == "normal":
         return fits.normal_null(approximations.outline)
     outline = approximations.with_fourth_moment()
