@@ -1,14 +1,13 @@
-import os
 import sys
 from pathlib import Path
 
 from ranknull.building.config import checked_config
+from ranknull.building.jobs import use_this_python_in_jobs
 from ranknull.building.plan import Plan
 
 REPOSITORY = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
 
-# Jobs run the Python that runs Snakemake, whether or not its environment is activated.
-os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+use_this_python_in_jobs()
 
 # A config given with --configfile stands alone, so that it builds only what it names.
 if not workflow.overwrite_configfiles:
@@ -65,5 +64,7 @@ def simulated_kurtosis(wildcards):
 def published_parts(wildcards):
     if "publish_to" not in config:
         sys.exit("Error: this config does not publish; use --configfile config/release.yaml")
-    counts = [f"results/published/{Path(part.path).relative_to('results')}.done" for part in PLAN.parts]
+    counts = [
+        f"results/published/{Path(part.path).relative_to('results')}.done" for part in PLAN.parts
+    ]
     return counts + expand("results/published/{table}.done", table=FITTED_TABLES)

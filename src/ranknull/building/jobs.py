@@ -1,11 +1,17 @@
-"""What every script of the workflow is wrapped in."""
+"""What the workflow's jobs run in."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
 from ranknull.tables.format import TableError
+
+
+def use_this_python_in_jobs() -> None:
+    """Make `python` the one that runs Snakemake, whether or not its environment is activated."""
+    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
 
 
 @contextmanager

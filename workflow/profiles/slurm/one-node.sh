@@ -2,9 +2,11 @@
 # Run a command beside a throwaway one-node SLURM, to try the profile without a cluster:
 #
 #   apt-get install slurmctld slurmd slurm-client munge
-#   workflow/profiles/slurm/one-node.sh snakemake --profile workflow/profiles/slurm -- tables
+#   workflow/profiles/slurm/one-node.sh snakemake --profile workflow/profiles/slurm \
+#       --slurm-status-command squeue --slurm-no-account -- tables
 #
-# Run it as root. Its state lives in a temporary folder, and its daemons end with the command.
+# The two flags are needed because it keeps no accounts. Run it as root.
+# Its state lives in a temporary folder, and its daemons end with the command.
 set -euo pipefail
 
 state=$(mktemp -d)
@@ -45,7 +47,14 @@ NodeName=$node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {pr
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 END
 
-mkdir "$state/controller" "$state/spool"
+mkdir "$state/controller" "$state/spool" "$state/bin"
+# Snakemake's plugin clears SLURM_CONF, so each client gets it back from a wrapper.
+for client in sacct sbatch scancel scontrol sinfo squeue srun; do
+    printf '#!/bin/sh\nSLURM_CONF="%s" exec "%s" "$@"\n' "$SLURM_CONF" "$(command -v $client)" \
+        >"$state/bin/$client"
+    chmod +x "$state/bin/$client"
+done
+PATH=$state/bin:$PATH
 (umask 077 && head -c 1024 /dev/urandom >"$state/munge.key")
 munged --foreground --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munge.pid" --seed-file "$state/munge.seed" 2>"$state/munge.log" &
