@@ -24,6 +24,7 @@ from ranknull.tables.format import TableError
 
 if TYPE_CHECKING:
     from ranknull.batch.pairs import pairwise
+    from ranknull.batch.recheck import recheck
     from ranknull.inference.permutation import permutation_test
 
 __version__ = "0.1.0"
@@ -41,11 +42,16 @@ __all__ = [
     "permutation_test",
     "power",
     "pvalue",
+    "recheck",
     "vggfr_parameters",
 ]
 
 # These need pandas or numba, which a table lookup should not wait for.
-_ON_FIRST_USE = {"pairwise": "batch.pairs", "permutation_test": "inference.permutation"}
+_ON_FIRST_USE = {
+    "pairwise": "batch.pairs",
+    "recheck": "batch.recheck",
+    "permutation_test": "inference.permutation",
+}
 
 
 def __getattr__(name: str) -> object:

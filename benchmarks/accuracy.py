@@ -1,0 +1,101 @@
+"""How near each tool, and each of our approximations, comes to the exact answer."""
+
+import shutil
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pingouin
+from scipy import stats
+
+import ranknull as rn
+from benchmarks.harness import Row, duration, seconds
+from ranknull.coefficients import COEFFICIENTS, RANK_COEFFICIENTS
+from ranknull.nulls.base import Null
+from ranknull.nulls.pairings.choice import tied_null
+from ranknull.nulls.pairings.margins import Margins
+
+LONGLEY = Path(__file__).parent.parent / "config" / "examples" / "longley.csv"
+_IN_R = """
+d <- read.csv(commandArgs(TRUE)[1])
+test <- function() cor.test(d$GNP, d$Employed, method = "spearman")
+cat(format(test()$p.value, digits = 17), system.time(for (i in 1:2000) test())[[3]] / 2000)
+"""
+
+
+_DEPTHS = (1e-3, 1e-6, 1e-10, 1e-15)
+# The coefficient, n, the method that `auto` takes past the tables, and its target at 1e-6.
+_FORCED = [
+    *(("spearman", n, "saddlepoint", 3) for n in (26, 30)),
+    *((name, n, "saddlepoint", 3) for name in ("gini", "footrule", "kendall") for n in (50, 100)),
+    *((name, 20, "saddlepoint", None) for name in ("fisher_yates", "filliben", "gaussian")),
+    ("r4", 15, "vggfr", None),
+    ("borroni_zenga", 14, "pearson_curve", None),
+]
+_TIES = {
+    "one tie in each column, n = 18": ((1,) * 8 + (2,) + (1,) * 8, (1,) * 3 + (2,) + (1,) * 13),
+    "a binary column, n = 60": ((23, 37), (1,) * 60),
+    "a column of 90% zeros, n = 100": ((90, 3, 4, 2, 1), (2, 1, 3, 4) * 10),
+}
+
+
+def run() -> Iterator[Row]:
+    yield from _peers()
+    for name, n, method, target in _FORCED:
+        errors = _worst_errors(rn.null(name, n), rn.null(name, n, method=method))
+        yield _error_row(f"`{method}` forced on {name}, n = {n}", errors, target)
+    for case, sizes in _TIES.items():
+        for name in ("spearman", "kendall", "gini", "footrule"):
+            margins = Margins(RANK_COEFFICIENTS[name], *sizes, "midrank")
+            errors = _worst_errors(tied_null(margins, "exact"), tied_null(margins, "saddlepoint"))
+            yield _error_row(f"`saddlepoint` forced on {name}, {case}", errors[:2], 20)
+    yield from _coverage()
+
+
+def _worst_errors(exact: Null, approximate: Null) -> list[float]:
+    """In percent, over every attainable r in both tails, down to each depth that there is."""
+    true, found = (
+        np.concatenate([null._pvalues(exact.support, side, False) for side in ("greater", "less")])
+        for null in (exact, approximate)
+    )
+    errors = 100 * np.abs(found / true - 1)
+    return [errors[true >= depth].max() for depth in _DEPTHS if depth >= min(true.min(), 1e-6)]
+
+
+def _error_row(work: str, errors: list[float], target: float | None) -> Row:
+    others = (
+        f"{error:.2g}% to {depth:g}"
+        for error, depth in zip(errors, _DEPTHS, strict=False)
+        if depth != 1e-6
+    )
+    return Row(f"{work}: worst error to p = 1e-6", errors[1], "%", target, True, "; ".join(others))
+
+
+def _coverage() -> Iterator[Row]:
+    x, noise = np.random.default_rng(0).normal(size=(2, 4000, 30))
+    y = 0.5 * x + 0.75**0.5 * noise
+    for name in COEFFICIENTS:
+        result = rn.corr_test(x, y, name, axis=1, n_resamples=1, rng=0)
+        (low, high), mean = result.confidence_interval(), result.statistic.mean()
+        note = "4000 normal samples with correlation 0.5; standard error 0.35%"
+        covered = 100 * np.mean((low <= mean) & (mean <= high))
+        yield Row(f"coverage of {name}'s 95% interval, n = 30", covered, "%", 93, note=note)
+
+
+def _peers() -> Iterator[Row]:
+    data = pd.read_csv(LONGLEY)
+    x, y = data["GNP"].to_numpy(), data["Employed"].to_numpy()
+    tools = {
+        "ranknull": lambda: rn.corr_test(x, y).pvalue,
+        "SciPy's `spearmanr`": lambda: stats.spearmanr(x, y).pvalue,
+        "pingouin's `corr`": lambda: pingouin.corr(x, y, method="spearman")["p_val"].iloc[0],
+    }
+    found = {name: (tool(), seconds(tool)) for name, tool in tools.items()}
+    if shutil.which("Rscript"):
+        p, time = subprocess.check_output(["Rscript", "-e", _IN_R, LONGLEY], text=True).split()
+        found["R's `cor.test`"] = float(p), float(time)
+    for name, (p, time) in found.items():
+        work = f"Longley, Spearman, n = 16: {name} over the exact p"
+        yield Row(work, p / found["ranknull"][0], "×", note=f"p = {p:.4g} in {duration(time)}")
