@@ -8,24 +8,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.inference.correlation import corr, corr_test
-from ranknull.inference.lookup import (
-    critical_value,
-    null,
-    pearson_critical_value,
-    pvalue,
-    vggfr_parameters,
-)
-from ranknull.inference.power import power
-from ranknull.inference.result import CorrelationResult
-from ranknull.inference.samples import ConstantInputWarning
-from ranknull.tables.format import TableError
-
 if TYPE_CHECKING:
     from ranknull.batch.pairs import pairwise
     from ranknull.batch.recheck import recheck
+    from ranknull.coefficients.robust_gamma import RobustGamma
+    from ranknull.inference.correlation import corr, corr_test
+    from ranknull.inference.lookup import (
+        critical_value,
+        null,
+        pearson_critical_value,
+        pvalue,
+        vggfr_parameters,
+    )
     from ranknull.inference.permutation import permutation_test
+    from ranknull.inference.power import power
+    from ranknull.inference.result import CorrelationResult
+    from ranknull.inference.samples import ConstantInputWarning
+    from ranknull.tables.format import TableError
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,15 +45,30 @@ __all__ = [
     "vggfr_parameters",
 ]
 
-# These need pandas or numba, which a table lookup should not wait for.
-_ON_FIRST_USE = {
-    "pairwise": "batch.pairs",
-    "recheck": "batch.recheck",
-    "permutation_test": "inference.permutation",
+# Each name is imported on first use, so that a lookup waits for nothing that it does not need.
+_HOMES = {
+    "batch.pairs": "pairwise",
+    "batch.recheck": "recheck",
+    "coefficients.robust_gamma": "RobustGamma",
+    "inference.correlation": "corr corr_test",
+    "inference.lookup": "critical_value null pearson_critical_value pvalue vggfr_parameters",
+    "inference.permutation": "permutation_test",
+    "inference.power": "power",
+    "inference.result": "CorrelationResult",
+    "inference.samples": "ConstantInputWarning",
+    "tables.format": "TableError",
 }
 
 
 def __getattr__(name: str) -> object:
-    if name not in _ON_FIRST_USE:
-        raise AttributeError(f"module 'ranknull' has no attribute {name!r}")
-    return getattr(import_module(f"ranknull.{_ON_FIRST_USE[name]}"), name)
+    if name in ("copulas", "distributions", "plots"):
+        return import_module(f"ranknull.{name}")
+    for module, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"ranknull.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'ranknull' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,7 +1,6 @@
 """Writing a file so that no reader, and no crash, ever finds half of it."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 def atomic_path(destination: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path beside `destination`, and rename it there if the block succeeds."""
     destination = Path(destination)
-    temporary = destination.with_name(f".{destination.name}.{secrets.token_hex(4)}.part")
+    temporary = destination.with_name(f".{destination.name}.{os.urandom(4).hex()}.part")
     try:
         yield temporary
         with temporary.open("rb+") as written:

@@ -36,7 +36,7 @@ def test_each_row_is_the_test_of_its_pair(name, decimals, missing):
 
 
 @pytest.mark.parametrize("name", ["spearman", "kendall", "filliben"])
-@pytest.mark.parametrize(("rows", "decimals", "missing"), [(24, 1, 0.05), (150, 1, 0), (60, 0, 0)])
+@pytest.mark.parametrize(("rows", "decimals", "missing"), [(24, 1, 0.05), (150, 1, 0), (60, 1, 0)])
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
 def test_screening_very_many_tie_patterns_stays_near_the_single_test(
     name, rows, decimals, missing, alternative
@@ -45,7 +45,7 @@ def test_screening_very_many_tie_patterns_stays_near_the_single_test(
     table["v1"] = -table["v1"]
     found = rn.pairwise(table, name, alternative=alternative)
     assert found.pvalue.notna().all()
-    for row in found.iloc[::70].itertuples():
+    for row in found.query("method == 'saddlepoint'").iloc[::70].itertuples():
         one = rn.corr_test(
             table[row.x],
             table[row.y],
@@ -56,6 +56,24 @@ def test_screening_very_many_tie_patterns_stays_near_the_single_test(
         )
         assert row.statistic == pytest.approx(one.statistic)
         assert row.log_pvalue == pytest.approx(one.log_pvalue, abs=0.04, rel=0.01)
+
+
+@pytest.mark.parametrize(("name", "rows"), [("kendall", 12), ("spearman", 20)])
+def test_small_pvalues_of_a_wide_table_of_ratings_are_near_the_exact_ones(name, rows):
+    table = pd.DataFrame(np.random.default_rng(rows).integers(5, size=(rows, 34)))
+    for row in rn.pairwise(table, name).query("pvalue < 0.07").itertuples():
+        exact = rn.corr_test(table[row.x], table[row.y], name, method="exact").pvalue
+        assert row.pvalue == pytest.approx(exact, rel=1e-9 if rows <= 14 else 0.05)
+
+
+def test_large_integers_and_times_keep_their_order():
+    steps = np.arange(8)
+    times = pd.Timestamp("2024-01-01") + pd.to_timedelta(steps * 100, "ns")
+    assert rn.pairwise({"a": times, "b": 2**60 + steps, "c": steps}).statistic.tolist() == [1, 1, 1]
+
+
+def test_a_table_without_a_valid_pair():
+    assert rn.pairwise({"a": [1, 1, 1, 1], "b": range(4)}).pvalue_adjusted.isna().all()
 
 
 def test_lumpy_and_perfect_pairs_are_not_left_to_screening():

@@ -54,7 +54,7 @@ def test_iris():
     assert (result.pvalue, result.method) == (1e-4, "permutation")
 
 
-@pytest.mark.parametrize("t_norm", [yager, drastic, np.minimum])
+@pytest.mark.parametrize("t_norm", [yager, drastic, np.minimum, min])
 def test_a_users_t_norm(t_norm):
     x, y = np.random.default_rng(3).normal(size=(2, 5))
     values = np.array([plain_gamma(x, order, t_norm, 0.8) for order in permutations(y)])

@@ -112,6 +112,11 @@ def test_kinds_of_input(x):
     assert np.isnan(rn.corr_test(x, range(5)).pvalue)
 
 
+def test_a_categorical_keeps_its_order_inside_a_dataframe():
+    falling = pd.Categorical([1, 2, 3, 4], categories=[4, 3, 2, 1], ordered=True)
+    assert rn.corr(pd.DataFrame({"a": falling, "b": [1.5, 2, 3, 4]}), range(4)).tolist() == [-1, 1]
+
+
 def test_constant_input_gives_nan_and_a_warning():
     with pytest.warns(rn.ConstantInputWarning):
         result = rn.corr_test([1, 1, 1, 1], [1, 2, 3, 4])

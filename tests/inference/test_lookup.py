@@ -23,6 +23,7 @@ def test_known_pvalues():
 
 def test_a_printed_r_finds_its_attainable_value():
     assert rn.pvalue(0.98529412, 16) == rn.pvalue(67 / 68, 16) > rn.pvalue(0.9853, 16)
+    assert rn.pvalue(0.648485, 10) == rn.pvalue(107 / 165, 10)
     assert rn.pvalue(1 + 1e-12, 5) == rn.pvalue(1.0, 5)
 
 
@@ -49,6 +50,17 @@ def test_long_arrays_give_what_short_ones_do(name, n):
     r = np.concatenate([support, support * (1 - 2e-7), np.linspace(-1, 1, 40_000)])
     short = np.concatenate([rn.pvalue(part, n, name) for part in np.array_split(r, 200)])
     assert np.array_equal(rn.pvalue(r, n, name), short)
+
+
+@pytest.mark.parametrize("method", ["vggfr", "pearson_curve", "student", "normal"])
+@pytest.mark.parametrize(
+    ("name", "n"), [("r4", 6), ("r4", 1000), ("gini", 10**6), ("spearman", 30)]
+)
+def test_long_arrays_of_a_fitted_null_keep_eight_digits(name, n, method):
+    r = np.linspace(-1, 1, 30_001) ** 3
+    options = {"method": method, "alternative": "greater", "log": True}
+    direct = rn.pvalue(r[::10], n, name, **options)
+    assert np.allclose(rn.pvalue(r, n, name, **options)[::10], direct, 1e-8, 1e-8)
 
 
 def test_broadcasts_over_r_and_n():

@@ -40,6 +40,14 @@ def test_every_permutation_is_equally_likely():
     assert abs(np.corrcoef(values[1:], values[:-1])[0, 1]) < 0.01
 
 
+@pytest.mark.parametrize("n", [30, 6000])
+def test_long_shuffles_have_the_exact_moments(n):
+    draws = 6_000_000 // n
+    found = rn.permutation_test(range(n), range(n), n_resamples=draws, rng=0)
+    assert abs(found.null_mean / found.null_std) < 4 / draws**0.5
+    assert found.null_std == pytest.approx((n - 1) ** -0.5, rel=3 / draws**0.5)
+
+
 @pytest.mark.parametrize("name", EVERY)
 def test_details_follow_from_the_values_and_the_seed(name):
     x, y = np.random.default_rng(2).normal(size=(2, 15))
@@ -81,6 +89,13 @@ def test_intervals_cover_at_thirty(name):
 def test_a_perfect_sample_gets_a_real_interval(name):
     low, high = rn.corr_test(range(12), range(12), name).confidence_interval()
     assert 0 < low < 0.9 < high == 1
+
+
+def test_intervals_of_sparse_columns_cover_independence():
+    x, y = np.random.default_rng(5).random((2, 400, 30)) < 0.12
+    varies = x.any(1) & y.any(1)
+    low, high = rn.corr_test(x[varies], y[varies], axis=1).confidence_interval()
+    assert np.mean((low <= 0) & (high >= 0)) > 0.93
 
 
 def test_a_large_sample_gets_the_asymptotic_interval():

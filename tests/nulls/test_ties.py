@@ -65,7 +65,7 @@ def test_fourteen_rows_with_one_tie_are_exact(name, ties):
     low, high = result.pvalue_bounds
     assert result.method == "exact"
     # Dubois's ranks are irrational, so their sums are counted on a grid.
-    assert low < high if ties == "dubois" else low == high
+    assert (low < high) == (ties == "dubois" and name != "kendall")
     assert result.pvalue == pytest.approx(share, abs=4 * (share / 40_000) ** 0.5)
 
 
@@ -148,6 +148,17 @@ def test_a_lumpy_null_is_shuffled_rather_than_smoothed():
     rng = np.random.default_rng(3)
     x, y = np.where(rng.random((2, 300)) < 0.9, 0, rng.random((2, 300)))
     assert rn.corr_test(x, y, rng=0).method == "permutation"
+    nonzero = np.count_nonzero(x)
+    perfect = rn.corr_test(x, x, alternative="greater")
+    assert perfect.log_pvalue == pytest.approx(-math.log(math.perm(300, nonzero)))
+
+
+def test_ordinary_ties_are_not_taken_for_lumpy():
+    ratings, one_tie = np.arange(100) // 20, [0, *range(24)]
+    assert (
+        rn.corr_test(ratings, ratings[np.arange(100) * 37 % 100], "kendall").method == "saddlepoint"
+    )
+    assert rn.corr_test(one_tie, np.arange(25) * 7 % 25, "footrule").method == "saddlepoint"
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ def _row(coefficient: str, n: int, alpha: float, given: Namespace) -> dict[str, 
         "critical_value_lower": lower,
         "attained_size": min(sum(tails), 1.0) if tails else math.nan,
         "method": null.method,
-        "source": null.source,
+        "source": null._critical_source(alpha / len(edges)),
     }
 
 

@@ -47,7 +47,7 @@ class RobustGamma(Coefficient):
                 if len(given) != 2:
                     raise ValueError(f"{field} takes one value, or two for x and y; got {given!r}")
                 object.__setattr__(self, field, tuple(given))
-        for radius in _pair(self.radius):
+        for radius in self._radii:
             if radius is not None and not isinstance(radius, numbers.Real):
                 raise TypeError(f"radius must be a number or None; got {radius!r}")
             if radius is not None and not 0 <= float(radius) < math.inf:
@@ -58,6 +58,10 @@ class RobustGamma(Coefficient):
     def _orderings(self) -> tuple[str, ...]:
         return tuple(choose("ordering", name, ORDERINGS) for name in _pair(self.ordering))
 
+    @property
+    def _radii(self) -> tuple[Any, Any]:
+        return _pair(self.radius)
+
     @cached_property
     def _combine(self) -> TNorm:
         if callable(self.tnorm):
@@ -65,9 +69,9 @@ class RobustGamma(Coefficient):
         return T_NORMS[choose("tnorm", self.tnorm, T_NORMS)]
 
     def fixed_for(self, x: NDArray, y: NDArray) -> "RobustGamma":
-        if None not in _pair(self.radius):
+        if None not in self._radii:
             return self
-        settings = map(_settled, "xy", (x, y), self._orderings, _pair(self.radius))
+        settings = map(_settled, "xy", (x, y), self._orderings, self._radii)
         orderings, radii = zip(*settings, strict=True)
         fixed = replace(self, ordering=orderings, radius=radii, tnorm="min")
         # A user's t-norm has been checked already.
@@ -76,7 +80,7 @@ class RobustGamma(Coefficient):
 
     def _degrees(self, side: int, lower: NDArray, upper: NDArray) -> Floats:
         """How far each of `upper` counts as above each of `lower`, once radii are fixed."""
-        ordering, radius = self._orderings[side], _pair(self.radius)[side]
+        ordering, radius = self._orderings[side], self._radii[side]
         lower = lower[:, None]
         if ordering == "classical" or radius == 0:
             return (upper > lower).astype(float)

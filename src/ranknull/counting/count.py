@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -50,6 +49,8 @@ class Count(ABC):
         self, units: range, threads: int = 1, progress: Callable[[float], None] | None = None
     ) -> Integers:
         """Do some of the work, in pieces of about a second, reporting the share that is done."""
+        from concurrent.futures import ThreadPoolExecutor
+
         pieces = max(threads, math.ceil(self.seconds * len(units) / self.units))
         ranges = split(units, pieces)
         parts: list[Integers] = []

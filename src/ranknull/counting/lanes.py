@@ -98,5 +98,15 @@ _define(operator.mul, "fmul")
 
 
 @intrinsic
+def larger(typing_context: Any, a: Any, b: Any) -> Any:
+    """The maximum, lane by lane, of values that are not NaN."""
+
+    def emit(context: Any, builder: Any, signature: Any, pair: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *pair), *pair)
+
+    return _LANES(_LANES, _LANES), emit
+
+
+@intrinsic
 def negate(typing_context: Any, value: Any) -> Any:
     return _LANES(_LANES), lambda _, builder, __, arguments: builder.fneg(arguments[0])

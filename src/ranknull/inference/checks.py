@@ -46,6 +46,12 @@ class Column(NamedTuple):
 
 
 def as_column(name: str, given: Any) -> Column:
+    if hasattr(given, "columns") and any(
+        getattr(d, "kind", "") in ("O", "m", "M") for d in given.dtypes
+    ):
+        # Categories and times are known only to the columns of a DataFrame.
+        columns = [as_column(name, column) for _, column in given.items()]
+        return Column(*(np.stack(parts, axis=1) for parts in zip(*columns, strict=True)))
     if getattr(getattr(given, "dtype", None), "name", "") == "category":
         categorical = getattr(given, "array", given)
         if not categorical.ordered:

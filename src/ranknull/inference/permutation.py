@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,19 +14,20 @@ from ranknull._text import duration
 from ranknull._types import Floats, Seed
 from ranknull.coefficients.base import Coefficient, RankCoefficient
 from ranknull.coefficients.pearson import deviations
-from ranknull.coefficients.ranks import Ranks
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.inference.options import Options, checked_options
 from ranknull.inference.result import Significance
 from ranknull.inference.samples import Samples
 from ranknull.nulls.base import LOG_2, never_zero
 from ranknull.nulls.pairings import gamma, kernels
+from ranknull.nulls.pairings.choice import has_approximations, tied_null
 from ranknull.nulls.pairings.margins import Margins
 from ranknull.nulls.pairings.shuffles import Tally, monte_carlo_interval, shuffled_statistics
 from ranknull.nulls.pairings.statistics import Statistic, statistic_of
 from ranknull.nulls.refusal import CannotServe, refusal
 
 _MOST_SECONDS = 1800
+_PAST_SHUFFLES = 1e-7
 _LARGEST_N_TO_ENUMERATE_AT_ONCE = 10
 
 
@@ -95,6 +98,8 @@ def permutation_test(
 def significance_by_pairings(x: NDArray, y: NDArray, options: Options) -> Significance:
     """For a sample that no null distribution serves."""
     coefficient, method, n = options.coefficient, options.method, len(x)
+    if isinstance(coefficient, RankCoefficient) and method == "auto":
+        return _past_shuffles(coefficient, x, y, options) or _shuffled(x, y, options)[1]
     if not isinstance(coefficient, RobustGamma) or method == "permutation":
         return _shuffled(x, y, options)[1]
     if method == "auto":
@@ -113,23 +118,33 @@ def significance_by_pairings(x: NDArray, y: NDArray, options: Options) -> Signif
     raise refusal(method, f"robust_gamma at n = {n}", CannotServe(reason), others)
 
 
+def _past_shuffles(
+    coefficient: RankCoefficient, x: NDArray, y: NDArray, options: Options
+) -> Significance | None:
+    """A lumpy null's saddlepoint can be off severalfold. Far enough out, shuffles are worse."""
+    margins = Margins(coefficient, _class_sizes(np.sort(x)), _class_sizes(np.sort(y)), options.ties)
+    if not has_approximations(margins) or not (null := tied_null(margins, "saddlepoint")):
+        return None
+    r = float(options.statistics(x, y))
+    p, log_p = (null._pvalue_function(options.alternative, log)(r) for log in (False, True))
+    return Significance(p, log_p, None, null.method, null.source) if p < _PAST_SHUFFLES else None
+
+
 class _Prepared(NamedTuple):
     statistic: Statistic
     observed: kernels.Pairings
-    least_p: dict[int, float]
+    #: Of the upper tail (1) or the lower (-1).
+    log_least_p: Callable[[int], float]
 
 
 def _prepared(x: NDArray, y: NDArray, options: Options) -> _Prepared:
     coefficient, n = options.coefficient, len(x)
     by_x, by_y = np.argsort(x), np.argsort(y)
     observed = np.argsort(by_y)[by_x].astype(np.uint32)[None]
-    log_least = dict.fromkeys((1, -1), -math.lgamma(n + 1))
     if isinstance(coefficient, RankCoefficient):
-        sizes = (Ranks.of(side).class_sizes() for side in (x, y))
-        margins = Margins(coefficient, next(sizes), next(sizes), options.ties)
-        statistic = statistic_of(margins, options.rng)
-        log_least = {sign: margins.log_least_p(sign) for sign in log_least}
-    elif isinstance(coefficient, RobustGamma):
+        margins = Margins(coefficient, _class_sizes(x[by_x]), _class_sizes(y[by_y]), options.ties)
+        return _Prepared(statistic_of(margins, options.rng), observed, margins.log_least_p)
+    if isinstance(coefficient, RobustGamma):
         statistic = gamma.statistic_of(coefficient, x[by_x], y[by_y])
     else:
         a, b = (side / np.sqrt((side**2).sum()) for side in map(deviations, (x[by_x], y[by_y])))
@@ -137,19 +152,24 @@ def _prepared(x: NDArray, y: NDArray, options: Options) -> _Prepared:
         def statistic(pairings: kernels.Pairings) -> Floats:
             return kernels.product_sums(pairings, a, b)
 
-    return _Prepared(statistic, observed, {k: math.exp(v) for k, v in log_least.items()})
+    return _Prepared(statistic, observed, lambda sign: -math.lgamma(n + 1))
+
+
+def _class_sizes(ordered: NDArray) -> tuple[int, ...]:
+    starts = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), len(ordered)]
+    return tuple(stop - start for start, stop in pairwise(starts))
 
 
 def _shuffled(
     x: NDArray, y: NDArray, options: Options, keep_values: bool = False
 ) -> tuple[Tally, Significance]:
-    statistic, pairing, least_p = _prepared(x, y, options)
+    statistic, pairing, log_least_p = _prepared(x, y, options)
     observed = float(statistic(pairing)[0])
     _refuse_if_endless(statistic, pairing, options.n_resamples)
     blocks = shuffled_statistics(statistic, len(x), options.n_resamples, options.rng)
     tally = Tally.of(blocks, observed, keep_values)
     count, sides = tally.extreme(options.alternative, isinstance(options.coefficient, RobustGamma))
-    least = least_p[1 if count == tally.at_least else -1]
+    least = math.exp(log_least_p(1 if count == tally.at_least else -1))
     p, low, high = (
         min(1.0, sides * max(share, least))
         for share in ((count + 1) / (tally.total + 1), *monte_carlo_interval(count, tally.total))

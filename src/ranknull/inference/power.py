@@ -49,6 +49,8 @@ def power(
     options = checked_options(coefficient, alternative, rng=rng)
     if not callable(getattr(copula, "sample", None)) or isinstance(copula, type):
         raise TypeError("copula must have a method sample(n, rng), as copulas.Clayton(2) does")
+    # Robust gamma's exact test would visit every pairing of every sample.
+    is_costly = isinstance(options.coefficient, RobustGamma) and n > 7
     generator, rejected = np.random.default_rng(options.rng), 0
     for start in range(0, total, max(1, _ROWS_PER_BLOCK // n)):
         count = min(max(1, _ROWS_PER_BLOCK // n), total - start)
@@ -60,6 +62,7 @@ def power(
             pairs[..., 1],
             coefficient,
             alternative=alternative,
+            method="permutation" if is_costly else "auto",
             axis=1,
             n_resamples=math.ceil(_SHUFFLES_IN_TAIL / level) - 1,
             rng=generator,

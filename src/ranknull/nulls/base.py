@@ -72,6 +72,10 @@ class Null(ABC):
     def _critical(self, alpha: Floats, sign: int, liberal: bool) -> Floats:
         """One-sided critical values, in the upper tail (`sign` 1) or the lower (-1)."""
 
+    def _critical_source(self, alpha: float) -> str:
+        """Where the one-sided critical value comes from, which can differ from the p-values."""
+        return self.source
+
     def _pvalue_function(self, alternative: str, log: bool) -> Callable[[float], float]:
         """The p-value of one number at a time."""
         return lambda r: float(self._pvalues(np.array([r]), alternative, log)[0])

@@ -12,8 +12,9 @@ from ranknull.counting.distribution import ROUNDING, Counted
 from ranknull.nulls.base import Null, never_zero, two_sided
 from ranknull.nulls.steps import Steps
 
-# An r this near an attainable value is that value, so that seven printed decimals find it.
-_PRINTED_ROUNDING = 1e-7
+# An r this near an attainable value is that value, so that six printed decimals find it. Where
+# values are dense, it must also be within a hundredth of the way to the next.
+_PRINTED_ROUNDING = 6e-7
 # A tail that equals alpha must not miss it by a rounding error.
 _RELATIVE_SLACK = 1e-12
 
@@ -26,7 +27,8 @@ class _UpperTail:
         if null.radius is None:
             gaps = np.diff(null.support, append=np.inf)
             self.steps = self.sure_steps = Steps(
-                null.support + np.minimum(gaps / 2, _PRINTED_ROUNDING)
+                null.support
+                + np.minimum(gaps / 2, np.clip(gaps / 100, ROUNDING, _PRINTED_ROUNDING))
             )
         else:
             self.steps = Steps(null.support + null.radius + ROUNDING)

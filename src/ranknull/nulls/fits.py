@@ -9,12 +9,15 @@ import numpy as np
 from ranknull._types import Floats
 from ranknull.coefficients.base import Moments, RankCoefficient
 from ranknull.distributions.vggfr_fit_record import VGGFRFit
-from ranknull.nulls.base import never_zero
+from ranknull.nulls.base import LOG_2, never_zero
 from ranknull.nulls.continuous import ContinuousNull, Outline
+from ranknull.nulls.interpolation import Interpolated
 from ranknull.nulls.moments import null_moments
 from ranknull.tables.fitted import PEARSON, VGGFR, Arrays
 
 Curve = Any  # a distribution of ranknull.distributions
+
+_FEWEST_TO_INTERPOLATE = 16_384
 
 
 class FittedNull(ContinuousNull):
@@ -30,13 +33,21 @@ class FittedNull(ContinuousNull):
     ) -> None:
         super().__init__(method, source, outline)
         self._make_curve, self._quantiles = make_curve, quantiles
+        self._interpolated: dict[int, Interpolated] = {}
 
     @cached_property
     def _curve(self) -> Curve:
         return self._make_curve()
 
     def _log_beyond(self, x: Floats, sign: int) -> Floats:
-        return self._curve.logsf(x) if sign > 0 else self._curve.logcdf(-x)
+        def log_tail(x: Floats) -> Floats:
+            return self._curve.logsf(x) if sign > 0 else self._curve.logcdf(-x)
+
+        if len(x) < _FEWEST_TO_INTERPOLATE:
+            return log_tail(x)
+        if sign not in self._interpolated:
+            self._interpolated[sign] = Interpolated(log_tail, self.var() ** 0.5)
+        return self._interpolated[sign](x)
 
     def _point_with_beyond(self, q: Floats, sign: int) -> Floats:
         points = self._tabulated(q, sign)
@@ -44,6 +55,9 @@ class FittedNull(ContinuousNull):
             live = q[is_live]
             points[is_live] = self._curve.isf(live) if sign > 0 else -self._curve.ppf(live)
         return points
+
+    def _critical_source(self, alpha: float) -> str:
+        return self.source if np.isnan(self._tabulated(np.array([alpha]), 1)[0]) else "table"
 
     def _tabulated(self, q: Floats, sign: int) -> Floats:
         if self._quantiles is None:
@@ -122,6 +136,8 @@ class StudentNull(FittedNull):
             "student", "live", outline, lambda: student_curve(outline.moments), quantiles
         )
         self._shift, self._log_floor = 0.0, log_floor
+        upper, lower = (outline.end(sign)._replace(log_p=log_floor - LOG_2) for sign in (1, -1))
+        self._outline = outline._replace(upper=upper, lower=lower)
 
     def _log_tail(self, r: Floats, sign: int) -> Floats:
         return self._log_beyond(r, sign)

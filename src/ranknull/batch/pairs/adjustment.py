@@ -59,7 +59,7 @@ class Adjuster:
             self._count_pending()
             beyond = np.min(self._values / (valid + np.cumsum(self._counts)), initial=np.inf)
             # Dividing last keeps a p-value at the floor of floats from vanishing.
-            adjusted = np.minimum(values * total / ranks, beyond * total)
+            adjusted = np.minimum(values * total / ranks, beyond * max(total, 1))
             adjusted = np.minimum.accumulate(adjusted[::-1])[::-1]
             adjusted *= _harmonic(total) if self._procedure == "by" else 1
         return np.append(np.clip(adjusted, values, 1.0), np.nan).take(codes)

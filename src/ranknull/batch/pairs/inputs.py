@@ -11,6 +11,8 @@ from ranknull._names import choose
 from ranknull._types import Floats
 from ranknull.inference import checks
 
+_LARGEST_EXACT = 2.0**53
+
 
 class Variables(NamedTuple):
     names: pd.Index
@@ -49,7 +51,7 @@ def _frame(name: str, given: Any, in_rows: bool, id_column: Any) -> pd.DataFrame
         frame = frame.set_index(id_column)
     if not in_rows:
         return frame
-    names, values = _numeric(name, frame, fewest=2)
+    names, values = _numeric(name, frame, fewest=2, may_shift=False)
     return pd.DataFrame(values, index=names, columns=frame.index)
 
 
@@ -85,16 +87,24 @@ def _matched(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, p
     return first.loc[shared], second.loc[shared]
 
 
-def _numeric(name: str, frame: pd.DataFrame, fewest: int) -> tuple[pd.Index, Floats]:
+def _numeric(
+    name: str, frame: pd.DataFrame, fewest: int, may_shift: bool = True
+) -> tuple[pd.Index, Floats]:
     is_plain = np.array([isinstance(d, np.dtype) and d.kind in "biuf" for d in frame.dtypes], bool)
     values, is_kept = np.empty(frame.shape[::-1]), np.ones(frame.shape[1], bool)
     values[is_plain] = frame.iloc[:, is_plain].to_numpy(float).T
+    is_plain[is_plain] = ~(np.abs(values[is_plain]) >= _LARGEST_EXACT).any(1)
     for place in np.flatnonzero(~is_plain):
         try:
             column = checks.as_column("it", frame.iloc[:, place])
-            values[place] = np.where(column.is_missing, np.nan, column.values)
         except TypeError:
             is_kept[place] = False
+            continue
+        numbers, present = column.values, column.values[~column.is_missing]
+        # As floats, large integers and times could tie. No correlation notices a shift.
+        if may_shift and numbers.dtype.kind in "iu" and numbers.itemsize == 8 and len(present):
+            numbers = (numbers - present.min()).view(np.uint64)
+        values[place] = np.where(column.is_missing, np.nan, numbers)
     _warn_of_skipped(list(frame.columns[~is_kept]))
     if is_kept.sum() < fewest:
         raise ValueError(f"{name} needs {fewest} or more numeric columns, and has {is_kept.sum()}")

@@ -20,9 +20,11 @@ from ranknull.nulls.pairings.screening import Patterns, log_tails
 
 _SECONDS_WHEN_CROWDED = 0.002
 # By the product of two columns' diversities: too lumpy for any curve, and possibly so.
-_LUMPY, _DOUBTFUL = 1.5, 12
+_LUMPY, _DOUBTFUL = 1.5, 30
 # A doubtful pair gets a null of its own if its p-value is small enough to matter.
-_SMALL_P = 0.002
+_SMALL_P = 0.1
+# Up to this n, every pair is doubtful, and its own null is counted.
+_SMALL_N = 14
 _MOST_CACHED_VALUES = 10_000_000
 
 
@@ -83,7 +85,8 @@ class TiedNulls:
             log_p = two_sided(log_p, log=True)
         else:
             log_p[rows] = tail(rows, np.full(len(rows), 1.0 if alternative == "greater" else -1.0))
-        log_p[(diversity < _DOUBTFUL) & (log_p < np.log(_SMALL_P))] = np.nan
+        is_doubtful = (diversity < _DOUBTFUL) | (patterns.n <= _SMALL_N)
+        log_p[is_doubtful & (log_p < np.log(_SMALL_P))] = np.nan
         return log_p
 
     def null(self, margins: Margins) -> Null | None:
@@ -91,7 +94,7 @@ class TiedNulls:
         if margins not in self._nulls:
             if self._cached_values > _MOST_CACHED_VALUES:
                 self._nulls, self._cached_values = {}, 0
-            if self._is_crowded:
+            if self._is_crowded and margins.n > _SMALL_N:
                 null = auto_null(margins, _SECONDS_WHEN_CROWDED)
             else:
                 null = tied_null(margins, self._options.method)

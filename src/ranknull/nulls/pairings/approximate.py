@@ -11,7 +11,7 @@ from ranknull.coefficients.joint_moments import centred, joint_moment
 from ranknull.coefficients.kendall import Kendall, null_variance, tie_sums
 from ranknull.coefficients.linear import LinearCoefficient, ProductCoefficient
 from ranknull.nulls.continuous import End, Outline
-from ranknull.nulls.pairings.coarse import CoarseSaddlepointNull
+from ranknull.nulls.pairings.coarse import PERIOD, CoarseSaddlepointNull
 from ranknull.nulls.pairings.lattice import common_step, interactions, lumpiness
 from ranknull.nulls.pairings.margins import Margins
 from ranknull.nulls.saddlepoint.knots import Knots, Scale
@@ -22,6 +22,7 @@ _MOMENT_BINS = 1000
 _KURTOSIS_BINS = 200
 _LADDER_BINS = 64
 _KENDALL_BINS = 40
+_MANY_CLASSES = 12
 
 
 class Approximations:
@@ -53,7 +54,13 @@ class Approximations:
 
     def lumpiness(self) -> float:
         scores, rows, columns, _ = self._standardized
-        return lumpiness(scores, rows, columns, self._margins.n, self.outline.step / self._unit)
+        n, step = self._margins.n, self.outline.step / self._unit
+        if len(columns) >= _MANY_CLASSES and not isinstance(
+            self._margins.coefficient, ProductCoefficient
+        ):
+            step *= PERIOD  # the uneven use of the lattice within a period is corrected for
+        jitter = self.outline.moments.mu2 / self._unit**2 - n**2 / (n - 1)
+        return lumpiness(scores, rows, columns, n, step, max(jitter, 0.0))
 
     def _binned(self, bins: int) -> tuple[Floats, Integers, Integers]:
         """Terms, or Kendall's gradient at independence, and the sizes of their rows and columns."""

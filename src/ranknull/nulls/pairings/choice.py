@@ -8,7 +8,7 @@ from ranknull.nulls import fits
 from ranknull.nulls.base import Null
 from ranknull.nulls.exact import ExactNull
 from ranknull.nulls.pairings.approximate import Approximations
-from ranknull.nulls.pairings.counted import count_pairings
+from ranknull.nulls.pairings.counted import LARGEST_N_ALWAYS_COUNTED, count_pairings
 from ranknull.nulls.pairings.margins import Margins
 from ranknull.nulls.refusal import CannotServe, refusal
 
@@ -23,7 +23,7 @@ def auto_null(margins: Margins, seconds: float = _SECONDS_AT_ONCE) -> Null | Non
     """The most accurate null that answers at once, or None if that takes shuffles."""
     if counted := count_pairings(margins, seconds):
         return ExactNull(counted, "live")
-    if _has_approximations(margins):
+    if has_approximations(margins):
         approximations = Approximations(margins)
         if approximations.lumpiness() <= _MOST_LUMPINESS:
             return approximations.saddlepoint()
@@ -40,7 +40,7 @@ def tied_null(margins: Margins, method: str) -> Null | None:
         raise refusal(method, case, reason, _serving(margins)) from None
 
 
-def _has_approximations(margins: Margins) -> bool:
+def has_approximations(margins: Margins) -> bool:
     return (margins.is_linear or isinstance(margins.coefficient, Kendall)) and margins.n > 3
 
 
@@ -49,7 +49,7 @@ def _make(margins: Margins, method: str) -> Null:
         if counted := count_pairings(margins, _SECONDS_WHEN_ASKED):
             return ExactNull(counted, "live")
         raise CannotServe("counting every pairing would take too long")
-    if not _has_approximations(margins):
+    if not has_approximations(margins):
         raise CannotServe("the moments of its null are not known")
     try:
         return _approximation(margins, method)
@@ -75,7 +75,7 @@ def _approximation(margins: Margins, method: str) -> Null:
 
 
 def _serving(margins: Margins) -> list[str]:
-    methods = ["auto"]
+    methods = ["auto", "exact"] if margins.n <= LARGEST_N_ALWAYS_COUNTED else ["auto"]
     for method in _APPROXIMATIONS:
         try:
             _make(margins, method)

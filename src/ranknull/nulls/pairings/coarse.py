@@ -14,7 +14,7 @@ from ranknull.nulls.saddlepoint.knots import Knots
 from ranknull.nulls.saddlepoint.null import SaddlepointNull
 
 # Ties split the untied step into as many as four.
-_PERIOD = 4
+PERIOD = 4
 _SHUFFLES = 4000
 # With more steps than this in a standard deviation, a step moves no p-value by 1%.
 _MOST_STEPS = 300
@@ -33,15 +33,15 @@ class CoarseSaddlepointNull(SaddlepointNull):
         step = self._outline.step
         if step * _MOST_STEPS < self.var() ** 0.5:
             return super()._log_tail(r, sign)
-        shares = np.bincount(self._residues(sign * self._sample, sign), minlength=_PERIOD)
-        offsets = np.cumsum(shares * _PERIOD / _SHUFFLES - 1)
+        shares = np.bincount(self._residues(sign * self._sample, sign), minlength=PERIOD)
+        offsets = np.cumsum(shares * PERIOD / _SHUFFLES - 1)
         return super()._log_tail(
             r - step * (offsets - offsets.mean())[self._residues(r, sign)], sign
         )
 
     def _residues(self, r: Floats, sign: int) -> np.ndarray:
         steps_left = (self._outline.end(sign).value - r) / self._outline.step
-        return np.rint(steps_left).astype(np.int64) % _PERIOD
+        return np.rint(steps_left).astype(np.int64) % PERIOD
 
     @cached_property
     def _sample(self) -> Floats:

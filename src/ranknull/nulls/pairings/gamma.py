@@ -10,6 +10,7 @@ from ranknull._types import Floats, Integers
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.coefficients.t_norms import T_NORMS
 from ranknull.counting.distribution import ROUNDING
+from ranknull.counting.lanes import WIDTH, larger, load, negate, splat, store
 from ranknull.nulls.pairings.kernels import Pairings
 from ranknull.nulls.pairings.shuffles import Tally
 from ranknull.nulls.pairings.statistics import Statistic
@@ -24,9 +25,41 @@ def statistic_of(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Statistic:
     fixed, built_in = coefficient.fixed_for(x, y), list(T_NORMS.values())
     if fixed._combine not in built_in or len(x) > _LARGEST_N_WITH_MATRICES:
         return lambda pairings: np.array([fixed._of_sample(x, y[row]) for row in pairings])
-    across, up = fixed._degrees(0, x, x), fixed._degrees(1, y, y)
-    kind = built_in.index(fixed._combine)
+    across, kind = fixed._degrees(0, x, x), built_in.index(fixed._combine)
+    radius = fixed._radii[1]
+    if (kind, fixed._orderings[1]) == (_MIN, "linear") and radius and np.isfinite(y).all():
+        in_radii = (y - y[len(y) // 2].astype(float)) / radius
+        return lambda pairings: _clipped_gammas(pairings, across, in_radii)
+    up = fixed._degrees(1, y, y)
     return lambda pairings: _gammas(pairings, across, up - up.T, kind)
+
+
+@compiled
+def _clipped_gammas(pairings: Pairings, across: Floats, y: Floats) -> Floats:
+    """The default settings, where a pair adds its difference in y, clipped at its degree in x.
+
+    That needs no look-up, so a pairing fits in each SIMD lane.
+    """
+    count, n = pairings.shape
+    gammas, values, sums = np.empty(count), np.empty(n * WIDTH), np.empty(2 * WIDTH)
+    for first in range(0, count, WIDTH):
+        for lane in range(WIDTH):
+            for i in range(n):
+                values[i * WIDTH + lane] = y[pairings[min(first + lane, count - 1), i]]
+        net = whole = splat(0.0)
+        for i in range(n - 1):
+            lower, degrees = load(values, i), across[i, i + 1 :]
+            for j in range(len(degrees)):
+                least = splat(-degrees[j])
+                term = larger(negate(larger(lower - load(values, i + 1 + j), least)), least)
+                net, whole = net + term, whole + larger(term, negate(term))
+        store(sums, 0, net)
+        store(sums, 1, whole)
+        for lane in range(min(WIDTH, count - first)):
+            gammas[first + lane] = (
+                sums[lane] / sums[WIDTH + lane] if sums[WIDTH + lane] > 0 else 0.0
+            )
+    return gammas
 
 
 @compiled

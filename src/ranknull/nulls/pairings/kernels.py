@@ -11,21 +11,46 @@ from ranknull._types import Floats, Integers
 Pairings = NDArray[np.uint32]
 
 
+# Unsigned throughout: numba makes a float of any sum of signed and unsigned.
+_U = np.uint64
+_GOLDEN, _MIX_1, _MIX_2 = _U(0x9E3779B97F4A7C15), _U(0xBF58476D1CE4E5B9), _U(0x94D049BB133111EB)
+_FRACTION_BITS, _SMALL = _U(52), 4095
+# A draw serves choices until they have this many outcomes, which leaves a bias below 1e-7.
+_OUTCOMES_PER_DRAW = _U(2**28)
+
+
+@compiled
+def _split_mix(counter: np.uint64) -> np.uint64:
+    bits = (counter ^ (counter >> _U(30))) * _MIX_1
+    bits = (bits ^ (bits >> _U(27))) * _MIX_2
+    return bits ^ (bits >> _U(31))
+
+
 @compiled
 def shuffle(pairings: Pairings, state: NDArray[np.uint64]) -> None:
-    """Fill each row with a uniform permutation, from the SplitMix64 stream at `state`."""
-    counter = state[0]
-    for row in pairings:
-        for i in range(len(row)):
-            counter += np.uint64(0x9E3779B97F4A7C15)
-            bits = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-            bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-            bits ^= bits >> np.uint64(31)
-            # The high 64 bits of bits·(i + 1), from two products that do not overflow.
-            size, half = np.uint64(i + 1), np.uint64(32)
-            j = ((bits >> half) * size + ((bits & np.uint64(0xFFFFFFFF)) * size >> half)) >> half
-            row[i] = row[j]
-            row[j] = i
+    """Fill each row with a uniform permutation, from the SplitMix64 stream at `state`.
+
+    A random fraction times a size has a choice as its whole part, and a new fraction as the rest.
+    """
+    counter, n = state[0], pairings.shape[1]
+    for k in range(len(pairings)):
+        fraction, outcomes = _U(0), _OUTCOMES_PER_DRAW + _U(1)
+        for i in range(min(n, _SMALL)):
+            size = _U(i + 1)
+            outcomes *= size
+            if outcomes > _OUTCOMES_PER_DRAW:
+                counter += _GOLDEN
+                fraction, outcomes = _split_mix(counter) >> (_U(64) - _FRACTION_BITS), size
+            fraction *= size
+            j = fraction >> _FRACTION_BITS
+            fraction &= (_U(1) << _FRACTION_BITS) - _U(1)
+            pairings[k, i] = pairings[k, j]
+            pairings[k, j] = i
+        for i in range(_SMALL, n):
+            counter += _GOLDEN
+            j = _U((_split_mix(counter) >> _U(12)) * 2.0**-52 * (i + 1))
+            pairings[k, i] = pairings[k, j]
+            pairings[k, j] = i
     state[0] = counter
 
 

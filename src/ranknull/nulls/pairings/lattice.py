@@ -33,10 +33,13 @@ def _divides(step: float, value: float) -> bool:
     return abs(value / step - round(value / step)) < 1e-6
 
 
-def lumpiness(scores: Floats, rows: Floats, columns: Floats, n: int, step: float) -> float:
+def lumpiness(
+    scores: Floats, rows: Floats, columns: Floats, n: int, step: float, jitter: float
+) -> float:
     """Roughly the relative error, three deviations out, of any smooth curve through the tail.
 
-    `scores` are standardized, and `step` is on their scale. A sum that clusters has peaks in its
+    `scores` are standardized. On their scale, `step` is the lattice's, and `jitter` the variance of
+    whatever the statistic adds to their sum. A sum that clusters has peaks in its
     characteristic function, which are estimated here as if the cells were Poisson counts. A peak
     of height h at frequency ω ripples the tail by 2h·t/|t + iω|, where t is its rate of decay.
     """
@@ -49,5 +52,5 @@ def lumpiness(scores: Floats, rows: Floats, columns: Floats, n: int, step: float
     phases = (frequencies[:, None, None] * scores + np.pi) % (2 * np.pi) - np.pi
     phases -= (phases @ columns)[:, :, None]
     phases -= (rows @ phases)[:, None, :]
-    heights = np.exp(-n * ((1 - np.cos(phases)) @ columns @ rows))
+    heights = np.exp(-n * ((1 - np.cos(phases)) @ columns @ rows) - jitter * frequencies**2 / 2)
     return float(np.max(2 * heights * 3 / np.hypot(3, frequencies * deviation), initial=0.0))

@@ -107,6 +107,8 @@ class Margins:
 
     def log_least_p(self, sign: int) -> float:
         """The probability of the `sorted_table`, below which no tail can go."""
+        if self.is_untied:
+            return -math.lgamma(self.n + 1)
         margins = log_factorials(self.x_classes.size) + log_factorials(self.y_classes.size)
         return margins - math.lgamma(self.n + 1) - log_factorials(self.sorted_table(sign)[2])
 
