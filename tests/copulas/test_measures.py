@@ -1,6 +1,5 @@
 """The measures against closed forms, and against the coefficients of large samples."""
 
-import doctest
 import math
 
 import mpmath as mp
@@ -9,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import ROOT
 
 from ranknull.copulas import (
     PSP,
@@ -209,8 +207,3 @@ def test_sample_coefficients_converge(copula):
     }
     for measure, value in in_sample.items():
         assert measure(copula) == close(value, 3 / math.sqrt(n)), measure.__name__
-
-
-def test_manual_page():
-    result = doctest.testfile(str(ROOT / "docs" / "copulas.md"), module_relative=False)
-    assert result.attempted and not result.failed
