@@ -45,9 +45,8 @@ def line(row: Row) -> str:
         return f"{number}{'' if row.unit in '×%' else ' '}{row.unit}".strip()
 
     target = "" if row.target is None else f"{'≤' if row.at_most else '≥'} {amount(row.target)}"
-    return (
-        f"| {row.work} | {amount(row.value)}{' **short**' * row.is_short} | {target} | {row.note} |"
-    )
+    measured = amount(row.value) + (" **short**" if row.is_short else "")
+    return f"| {row.work} | {measured} | {target} | {row.note} |"
 
 
 def main() -> None:

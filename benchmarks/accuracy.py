@@ -66,7 +66,7 @@ def _worst_errors(exact: Null, approximate: Null) -> list[float]:
 
 def _error_row(work: str, errors: list[float], target: float | None) -> Row:
     others = (
-        f"{error:.2g}% to {depth:g}"
+        f"{error:.3g}% to {depth:g}"
         for error, depth in zip(errors, _DEPTHS, strict=False)
         if depth != 1e-6
     )

@@ -63,8 +63,8 @@ def corr_test(
     (-1.0, 0.333333, 'exact', 'table')
     """
     settings = (coefficient, alternative, method, ties, n_resamples)
-    is_seed = rng is None or (isinstance(rng, int) and rng >= 0)
-    if axis == 0 and is_seed and (result := quick_test(x, y, settings, nan_policy)):
+    is_seed = rng is None or (rng >= 0 if isinstance(rng, int) else hasattr(rng, "bit_generator"))
+    if axis == 0 and is_seed and (result := quick_test(x, y, settings, nan_policy, rng)):
         return result
     options = checked_options(*settings, rng=rng)
     samples = Samples(x, y, axis, nan_policy)

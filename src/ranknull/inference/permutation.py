@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ranknull._text import duration
-from ranknull._types import Floats, Seed
+from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients.base import Coefficient, RankCoefficient
 from ranknull.coefficients.pearson import deviations
 from ranknull.coefficients.robust_gamma import RobustGamma
@@ -77,7 +77,7 @@ def permutation_test(
         return PermutationResult(nan, nan, (nan, nan), 0, 0, nan, nan, nan, None)
     a, b = blocks[0][1][0], blocks[0][2][0]
     statistic = float(options.statistics(a, b))
-    tally, found = _shuffled(a, b, options, keep_values)
+    tally, found = _shuffle(_prepared(a, b, options), options, keep_values)
     z = (statistic - tally.mean) / tally.deviation if tally.deviation > 0 else nan
     z = {"greater": z, "less": -z, "two-sided": abs(z)}[options.alternative]
     normal = math.erfc(z / math.sqrt(2)) / (1 if options.alternative == "two-sided" else 2)
@@ -160,13 +160,28 @@ def _class_sizes(ordered: NDArray) -> tuple[int, ...]:
     return tuple(stop - start for start, stop in pairwise(starts))
 
 
-def _shuffled(
-    x: NDArray, y: NDArray, options: Options, keep_values: bool = False
+def untied_shuffler(n: int, options: Options) -> Callable[[Integers, Seed], Significance]:
+    """The test of a permutation of 0..n-1, with what all such tests share prepared once."""
+    prepared = _prepared(np.arange(n), np.arange(n), options)
+
+    def significance(order: Integers, rng: Seed) -> Significance:
+        sample = prepared._replace(observed=order.astype(np.uint32)[None])
+        return _shuffle(sample, options._replace(rng=rng))[1]
+
+    return significance
+
+
+def _shuffled(x: NDArray, y: NDArray, options: Options) -> tuple[Tally, Significance]:
+    return _shuffle(_prepared(x, y, options), options)
+
+
+def _shuffle(
+    prepared: _Prepared, options: Options, keep_values: bool = False
 ) -> tuple[Tally, Significance]:
-    statistic, pairing, log_least_p = _prepared(x, y, options)
+    statistic, pairing, log_least_p = prepared
     observed = float(statistic(pairing)[0])
     _refuse_if_endless(statistic, pairing, options.n_resamples)
-    blocks = shuffled_statistics(statistic, len(x), options.n_resamples, options.rng)
+    blocks = shuffled_statistics(statistic, pairing.size, options.n_resamples, options.rng)
     tally = Tally.of(blocks, observed, keep_values)
     count, sides = tally.extreme(options.alternative, isinstance(options.coefficient, RobustGamma))
     least = math.exp(log_least_p(1 if count == tally.at_least else -1))

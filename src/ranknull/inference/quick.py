@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._types import Integers
+from ranknull._types import Integers, Seed
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.inference.intervals import interval_of_permutation
 from ranknull.inference.options import checked_options
-from ranknull.inference.result import CorrelationResult
+from ranknull.inference.result import CorrelationResult, Significance
+from ranknull.nulls.base import Null
 from ranknull.nulls.exact import ExactNull
 from ranknull.nulls.untied import untied_null
 from ranknull.tables.locations import search_setting
@@ -19,7 +20,9 @@ _LARGEST_N = 500
 _PLAIN = (np.ndarray, list, tuple)
 
 
-def quick_test(x: Any, y: Any, settings: tuple, nan_policy: str) -> CorrelationResult | None:
+def quick_test(
+    x: Any, y: Any, settings: tuple, nan_policy: str, rng: Seed
+) -> CorrelationResult | None:
     """None for anything that is not plain, valid and untied."""
     if type(x) not in _PLAIN or type(y) not in _PLAIN:
         return None
@@ -37,41 +40,53 @@ def quick_test(x: Any, y: Any, settings: tuple, nan_policy: str) -> CorrelationR
         test = _prepared(n, settings, nan_policy, search_setting())
     except (TypeError, ValueError):
         return None  # the general path says what is wrong
-    return test(y.take(x.argsort()).argsort()) if test else None
+    return test(y.take(x.argsort()).argsort(), rng) if test else None
 
 
 @lru_cache(maxsize=256)
 def _prepared(
     n: int, settings: tuple, nan_policy: str, setting: object
-) -> Callable[[Integers], CorrelationResult] | None:
+) -> Callable[[Integers, Seed], CorrelationResult] | None:
     options = checked_options(*settings)
     coefficient, alternative = options.coefficient, options.alternative
-    if not isinstance(coefficient, RankCoefficient) or options.method == "permutation":
+    is_valid = nan_policy in ("propagate", "omit", "raise")
+    if not (is_valid and isinstance(coefficient, RankCoefficient)):
         return None
-    if nan_policy not in ("propagate", "omit", "raise"):
-        return None
-    null = untied_null(coefficient, n, options.method)
-    pvalue, log_pvalue = (null._pvalue_function(alternative, log) for log in (False, True))
-    is_exact = isinstance(null, ExactNull)
-    is_gridded = isinstance(null, ExactNull) and null._is_gridded
+    if options.method == "permutation":
+        from ranknull.inference.permutation import untied_shuffler
 
-    def test(order: Integers) -> CorrelationResult:
+        shuffler = untied_shuffler(n, options)
+    else:
+        shuffler, reader = None, _reader(untied_null(coefficient, n, options.method), alternative)
+
+    def test(order: Integers, rng: Seed) -> CorrelationResult:
         # This is the inverse of the permutation from x to y, which no coefficient tells apart.
         r = coefficient.of_permutation(order)
-        low = p = pvalue(r)
-        if is_gridded:
-            low = float(null._lowest_pvalues(np.array([r]), alternative)[0])  # type: ignore[index]
+        p, log_p, bounds, method, source = shuffler(order, rng) if shuffler else reader(r)
         return CorrelationResult(
             statistic=r,
             pvalue=p,
-            log_pvalue=log_pvalue(r),
-            pvalue_bounds=(low, p) if is_exact else None,
+            log_pvalue=log_p,
+            pvalue_bounds=bounds,
             n=n,
             coefficient=coefficient.name,
             alternative=alternative,
-            method=null.method,
-            source=null.source,
+            method=method,
+            source=source,
             _interval=partial(interval_of_permutation, order, r, options),
         )
 
     return test
+
+
+def _reader(null: Null, alternative: str) -> Callable[[float], Significance]:
+    pvalue, log_pvalue = (null._pvalue_function(alternative, log) for log in (False, True))
+
+    def read(r: float) -> Significance:
+        p, bounds = pvalue(r), None
+        if isinstance(null, ExactNull):
+            low = null._lowest_pvalues(np.array([r]), alternative).item() if null._is_gridded else p
+            bounds = low, p
+        return Significance(p, log_pvalue(r), bounds, null.method, null.source)
+
+    return read

@@ -10,7 +10,7 @@ from ranknull._types import Floats, Seed
 from ranknull.counting.distribution import ROUNDING
 from ranknull.nulls.pairings.kernels import Pairings, shuffle
 
-_BLOCK = 2**16  # indices; with its statistics, a block stays in the cache
+_BLOCK = 2**17  # indices; with its statistics, a block stays in the cache
 CONFIDENCE = 0.99
 
 
