@@ -31,7 +31,7 @@ def corr(
     `rng` matters only where a tie rule's average has to be simulated.
 
     >>> corr([1, 2, 3, 4], [1, 3, 2, 4], "gini")
-    0.75
+    0.5
     """
     options = checked_options(coefficient, ties=ties, rng=rng)
     samples = Samples(x, y, axis, nan_policy)
