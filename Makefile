@@ -2,12 +2,14 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+# Without a lock, a run that was killed resumes by itself. Every file is written atomically.
+SNAKEMAKE := $(BIN)/snakemake --cores $(CORES) --rerun-incomplete --nolock
 INSTALL := $(BIN)/pip install --quiet --constraint constraints.txt --editable
 
 .PHONY: results test lint bench publish clean
 
 results: .venv/has-workflow
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --quiet rules
+	$(SNAKEMAKE) --quiet rules
 	@cat results/tables_compared.txt
 	RANKNULL_TABLES=results/tables $(BIN)/ranknull test config/examples/longley.csv GNP Employed
 
@@ -25,7 +27,7 @@ bench: .venv/has-bench
 	$(BIN)/python -m benchmarks --write docs/benchmarks.md
 
 publish: .venv/has-workflow
-	$(BIN)/snakemake --cores $(CORES) --rerun-incomplete --configfile config/release.yaml -- publish
+	$(SNAKEMAKE) --configfile config/release.yaml -- publish
 
 clean:
 	find results -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -r {} +

@@ -12,6 +12,8 @@ def duration(seconds: float) -> str:
     """
     unit, size = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), ("seconds", 1))
     amount = seconds / size
+    if amount < 1.5:
+        return "1 second"
     return f"{amount:.0f} {unit}" if amount < 1e5 else f"{amount:.1e} {unit}"
 
 

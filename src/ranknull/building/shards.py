@@ -39,11 +39,8 @@ def count_shard(
     with atomic_path(output) as temporary, temporary.open("wb") as file:
         np.savez(file, result=result, seal=_seal(coefficient, n, units, result))
     done, cost = len(list(output.parent.glob(f"*-of-{shards}.npz"))), time.process_time()
-    print(
-        f"{label}: {done} of {shards} shards done; this one took {cost:.1f} s of processor time, "
-        f"so about {duration(cost * (shards - done))} are left on one core",
-        file=sys.stderr,
-    )
+    left = f"; about {duration(cost * (shards - done))} left on one core" if done < shards else ""
+    print(f"{label}: {done} of {shards} shards done{left}", file=sys.stderr)
 
 
 def merge_shards(coefficient: RankCoefficient, n: int, paths: Sequence[Path], output: Path) -> None:

@@ -26,7 +26,7 @@ from ranknull.nulls.pairings.shuffles import Tally, monte_carlo_interval, shuffl
 from ranknull.nulls.pairings.statistics import Statistic, statistic_of
 from ranknull.nulls.refusal import CannotServe, refusal
 
-_MOST_SECONDS = 1800
+_MOST_SECONDS = 600
 _PAST_SHUFFLES = 1e-7
 _LARGEST_N_TO_ENUMERATE_AT_ONCE = 10
 
