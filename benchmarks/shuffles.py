@@ -41,9 +41,9 @@ def _scipy(
 def run() -> Iterator[Row]:
     peer_name = "`permutation_test`"
     x, y = np.random.default_rng(0).normal(size=(2, 30))
-    ours = seconds(lambda: rn.corr_test(x, y, method="permutation", rng=0))
+    ours = seconds(lambda: rn.corr_test(x, y, method="permutation", rng=0), repeats=40)
     yield ratio(
-        "9999 shuffles, Spearman, n = 30", ours, peer_name, _scipy(y, _spearman_with(x), 5), 20
+        "9999 shuffles, Spearman, n = 30", ours, peer_name, _scipy(y, _spearman_with(x), 40), 20
     )
 
     a, b = x[:10], y[:10]
