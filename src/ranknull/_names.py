@@ -3,16 +3,10 @@
 from collections.abc import Collection
 
 ALTERNATIVES = ("two-sided", "greater", "less")
-METHODS = (
-    "auto",
-    "exact",
-    "saddlepoint",
-    "vggfr",
-    "pearson_curve",
-    "student",
-    "normal",
-    "permutation",
-)
+APPROXIMATIONS = ("saddlepoint", "vggfr", "pearson_curve", "student", "normal")
+METHODS = ("auto", "exact", *APPROXIMATIONS, "permutation")
+NAN_POLICIES = ("propagate", "omit", "raise")
+ADJUSTMENTS = ("bh", "by", "holm", "bonferroni", "none")
 TIE_RULES = ("midrank", "midrank_raw", "woodbury", "gideon_hollister", "gini_weighted", "dubois")
 
 

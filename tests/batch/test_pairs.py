@@ -6,6 +6,7 @@ from statsmodels.stats.multitest import multipletests
 from support import EXAMPLES
 
 import ranknull as rn
+from ranknull._names import ADJUSTMENTS
 from ranknull.batch.pairs import adjustment, testing
 
 COLUMNS = "x y coefficient n statistic pvalue pvalue_adjusted log_pvalue method note"
@@ -106,7 +107,7 @@ def test_adjustment_is_over_the_valid_pairs_of_each_coefficient(adjust, theirs):
             )
 
 
-@pytest.mark.parametrize("adjust", adjustment.ADJUSTMENTS)
+@pytest.mark.parametrize("adjust", ADJUSTMENTS)
 @pytest.mark.parametrize("name", ["spearman", "pearson"])
 def test_a_threshold_and_small_blocks_change_no_value(adjust, name, monkeypatch):
     table = random_table(20, 40)

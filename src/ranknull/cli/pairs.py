@@ -5,11 +5,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from ranknull._names import ADJUSTMENTS
 from ranknull._text import probability
 from ranknull.batch import files
 from ranknull.cli import flags, messages, output
 
-_ADJUSTMENTS = ("bh", "by", "holm", "bonferroni", "none")
 # A log file gets the progress bar too, once the run is long enough to be watched that way.
 _FEWEST_PAIRS_FOR_LOGGED_PROGRESS = 1_000_000
 
@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rows", action="store_true", help="each row is a variable, and each column a sample"
     )
     group = flags.add_test_of_data(parser)
-    flags.add_choice(group, "adjust", _ADJUSTMENTS, "bh")
+    flags.add_choice(group, "adjust", ADJUSTMENTS, "bh")
     group.add_argument(
         "--threshold",
         type=flags.number,

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from ranknull._text import duration
 from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients.base import Coefficient, RankCoefficient
 from ranknull.coefficients.pearson import deviations
+from ranknull.coefficients.ranks import Ranks
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.inference.options import Options, checked_options
 from ranknull.inference.result import Significance
@@ -122,7 +122,7 @@ def _past_shuffles(
     coefficient: RankCoefficient, x: NDArray, y: NDArray, options: Options
 ) -> Significance | None:
     """A lumpy null's saddlepoint can be off severalfold. Far enough out, shuffles are worse."""
-    margins = Margins(coefficient, _class_sizes(np.sort(x)), _class_sizes(np.sort(y)), options.ties)
+    margins = _margins(coefficient, x, y, options.ties)
     if not has_approximations(margins) or not (null := tied_null(margins, "saddlepoint")):
         return None
     r = float(options.statistics(x, y))
@@ -142,7 +142,7 @@ def _prepared(x: NDArray, y: NDArray, options: Options) -> _Prepared:
     by_x, by_y = np.argsort(x), np.argsort(y)
     observed = np.argsort(by_y)[by_x].astype(np.uint32)[None]
     if isinstance(coefficient, RankCoefficient):
-        margins = Margins(coefficient, _class_sizes(x[by_x]), _class_sizes(y[by_y]), options.ties)
+        margins = _margins(coefficient, x, y, options.ties)
         return _Prepared(statistic_of(margins, options.rng), observed, margins.log_least_p)
     if isinstance(coefficient, RobustGamma):
         statistic = gamma.statistic_of(coefficient, x[by_x], y[by_y])
@@ -155,9 +155,8 @@ def _prepared(x: NDArray, y: NDArray, options: Options) -> _Prepared:
     return _Prepared(statistic, observed, lambda sign: -math.lgamma(n + 1))
 
 
-def _class_sizes(ordered: NDArray) -> tuple[int, ...]:
-    starts = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), len(ordered)]
-    return tuple(stop - start for start, stop in pairwise(starts))
+def _margins(coefficient: RankCoefficient, x: NDArray, y: NDArray, ties: str) -> Margins:
+    return Margins(coefficient, Ranks.of(x).class_sizes(), Ranks.of(y).class_sizes(), ties)
 
 
 def untied_shuffler(n: int, options: Options) -> Callable[[Integers, Seed], Significance]:

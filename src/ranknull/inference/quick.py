@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ranknull._names import NAN_POLICIES
 from ranknull._types import Integers, Seed
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.inference.intervals import interval_of_permutation
@@ -49,8 +50,7 @@ def _prepared(
 ) -> Callable[[Integers, Seed], CorrelationResult] | None:
     options = checked_options(*settings)
     coefficient, alternative = options.coefficient, options.alternative
-    is_valid = nan_policy in ("propagate", "omit", "raise")
-    if not (is_valid and isinstance(coefficient, RankCoefficient)):
+    if not (nan_policy in NAN_POLICIES and isinstance(coefficient, RankCoefficient)):
         return None
     if options.method == "permutation":
         from ranknull.inference.permutation import untied_shuffler

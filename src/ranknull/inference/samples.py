@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._names import choose
+from ranknull._names import NAN_POLICIES, choose
 from ranknull._types import Floats, Integers
 from ranknull.inference import checks
 
@@ -20,7 +20,7 @@ class Samples:
     """`shape` is that of the result, and `sizes` has each row's number of pairs."""
 
     def __init__(self, x: object, y: object, axis: int | None, nan_policy: str) -> None:
-        policy = choose("nan_policy", nan_policy, ("propagate", "omit", "raise"))
+        policy = choose("nan_policy", nan_policy, NAN_POLICIES)
         a, b = checks.as_column("x", x), checks.as_column("y", y)
         dimensions = max(a.values.ndim, b.values.ndim)
         parts = [_along(array, axis, dimensions) for array in (*a, *b)]

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ranknull._names import APPROXIMATIONS
 from ranknull._text import duration
 from ranknull.coefficients.base import Coefficient, Moments, RankCoefficient, SimulatedKurtosis
 from ranknull.coefficients.pearson import Pearson
@@ -125,7 +126,7 @@ def _product_moment_null(n: int, method: str) -> Null:
 
 def _serving(coefficient: Coefficient, n: int) -> list[str]:
     methods = ["auto"]
-    for method in ("saddlepoint", "vggfr", "pearson_curve", "student", "normal"):
+    for method in APPROXIMATIONS:
         try:
             _make(coefficient, n, method)
         except (CannotServe, ValueError):

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ranknull._names import choose
+from ranknull._names import ADJUSTMENTS, choose
 from ranknull._types import Integers, Seed
-from ranknull.batch.pairs.adjustment import ADJUSTMENTS, Adjuster
+from ranknull.batch.pairs.adjustment import Adjuster
 from ranknull.batch.pairs.inputs import Variables, paired_variables
 from ranknull.batch.pairs.outcomes import Outcomes
 from ranknull.batch.pairs.testing import PairTester

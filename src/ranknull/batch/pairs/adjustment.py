@@ -5,7 +5,6 @@ import pandas as pd
 
 from ranknull._types import Floats
 
-ADJUSTMENTS = ("bh", "by", "holm", "bonferroni", "none")
 _MOST_DISTINCT = 4_000_000
 
 

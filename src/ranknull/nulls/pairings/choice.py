@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from ranknull._names import APPROXIMATIONS
 from ranknull.coefficients.kendall import Kendall
 from ranknull.nulls import fits
 from ranknull.nulls.base import Null
@@ -16,7 +17,6 @@ _SECONDS_AT_ONCE = 1.0
 _SECONDS_WHEN_ASKED = 30.0
 _MOST_LUMPINESS = 0.015
 _MOST_SKEWNESS_FOR_VGGFR = 0.02
-_APPROXIMATIONS = ("saddlepoint", "vggfr", "pearson_curve", "student", "normal")
 
 
 def auto_null(margins: Margins, seconds: float = _SECONDS_AT_ONCE) -> Null | None:
@@ -76,7 +76,7 @@ def _approximation(margins: Margins, method: str) -> Null:
 
 def _serving(margins: Margins) -> list[str]:
     methods = ["auto", "exact"] if margins.n <= LARGEST_N_ALWAYS_COUNTED else ["auto"]
-    for method in _APPROXIMATIONS:
+    for method in APPROXIMATIONS:
         try:
             _make(margins, method)
         except CannotServe:
