@@ -155,6 +155,17 @@ def test_two_tables_are_matched_on_their_ids():
         assert found.tolist() == pytest.approx(expected[found.index].tolist())
 
 
+def test_two_files_in_different_orders_are_not_matched_by_position(tmp_path):
+    first, second = tmp_path / "first.csv", tmp_path / "second.csv"
+    first.write_text("id,a\np,1\nq,2\nr,3\ns,4\n")
+    second.write_text("id,b\ns,4\nr,3\nq,2\np,1\n")
+    with pytest.raises(ValueError, match="different orders"):
+        rn.pairwise(first, other=second)
+    assert rn.pairwise(first, other=second, id_column="id").statistic[0] == 1
+    frame = pd.read_csv(second)
+    assert rn.pairwise(first, other=frame, id_column="id").statistic[0] == 1
+
+
 def test_reads_a_file_and_keeps_duplicate_names_apart():
     assert len(rn.pairwise(EXAMPLES / "longley.csv")) == 21
     twins = random_table(9, 3).set_axis(["a", "a", "b"], axis=1)

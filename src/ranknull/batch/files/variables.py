@@ -20,12 +20,13 @@ def variable_frames(
     id_column: str | None = None,
     in_rows: bool = False,
     names: Sequence[str] = (),
+    has_partner: bool = False,
 ) -> list[pd.DataFrame]:
     """A frame for each table, with a column per variable and the sample ids as its index.
 
     `names` picks variables; of two tables, one that has none of them is used whole. With
     `in_rows`, `id_column` names the variables, and the header has the sample ids. Whatever the
-    user should know is a warning.
+    user should know is a warning. `has_partner` says that a lone table is paired with another.
     """
     ids = _id_columns(tables, id_column)
     if in_rows:
@@ -37,7 +38,7 @@ def variable_frames(
     if len(tables) == 2:
         _check_matching(tables, ids)
     picked = _picked(tables, names)
-    fewest = 2 if len(tables) == 1 else 1
+    fewest = 2 if len(tables) == 1 and not has_partner else 1
     return list(map(partial(_frame, fewest=fewest), tables, ids, picked))
 
 

@@ -29,18 +29,36 @@ class Variables(NamedTuple):
 
 def paired_variables(table: Any, other: Any, variables: str, id_column: Any) -> Variables:
     in_rows = choose("variables", variables, ("columns", "rows")) == "rows"
-    first = _frame("table", table, in_rows, id_column)
-    if other is None:
+    given = {"table": table} if other is None else {"table": table, "other": other}
+    frames = _read_files(given, in_rows, id_column)
+    first, *rest = (
+        frames[name] if name in frames else _frame(name, value, in_rows, id_column)
+        for name, value in given.items()
+    )
+    if not rest:
         return Variables(*_numeric("table", first, fewest=2), split=0)
-    first, second = _matched(first, _frame("other", other, in_rows, id_column))
+    first, second = _matched(first, rest[0])
     (x_names, x), (y_names, y) = _numeric("table", first, 1), _numeric("other", second, 1)
     return Variables(x_names.append(y_names), np.concatenate([x, y]), len(x_names))
 
 
+def _read_files(given: dict[str, Any], in_rows: bool, id_column: Any) -> dict[str, pd.DataFrame]:
+    """Files are read and matched as the command does it."""
+    paths = {name: path for name, path in given.items() if isinstance(path, str | os.PathLike)}
+    if not paths:
+        return {}
+    from ranknull.batch.files import read_table
+    from ranknull.batch.files.variables import variable_frames
+
+    tables = [read_table(path) for path in paths.values()]
+    frames = variable_frames(
+        tables, id_column=id_column, in_rows=in_rows, has_partner=len(given) > 1
+    )
+    return dict(zip(paths, frames, strict=True))
+
+
 def _frame(name: str, given: Any, in_rows: bool, id_column: Any) -> pd.DataFrame:
     """With a sample in each row, and their ids as the index."""
-    if isinstance(given, str | os.PathLike):
-        return _read(given, in_rows, id_column)
     try:
         frame = pd.DataFrame(given)
     except (TypeError, ValueError) as error:
@@ -53,17 +71,6 @@ def _frame(name: str, given: Any, in_rows: bool, id_column: Any) -> pd.DataFrame
         return frame
     names, values = _numeric(name, frame, fewest=2, may_shift=False)
     return pd.DataFrame(values, index=names, columns=frame.index)
-
-
-def _read(path: Any, in_rows: bool, id_column: Any) -> pd.DataFrame:
-    from ranknull.batch.files import read_table
-
-    table = read_table(path)
-    for note in table.notes:
-        warnings.warn(note, stacklevel=5)
-    frame, skipped = table.transposed(id_column).numeric() if in_rows else table.numeric(id_column)
-    _warn_of_skipped(list(skipped))
-    return frame
 
 
 def _matched(first: pd.DataFrame, second: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
