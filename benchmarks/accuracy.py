@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pingouin
+from ranknull.nulls.pairings.choice import tied_null
+from ranknull.nulls.pairings.margins import Margins
 from scipy import stats
 
 import ranknull as rn
 from benchmarks.harness import Row, duration, seconds
 from ranknull.coefficients import COEFFICIENTS, RANK_COEFFICIENTS
 from ranknull.nulls.base import Null
-from ranknull.nulls.pairings.choice import tied_null
-from ranknull.nulls.pairings.margins import Margins
 
 LONGLEY = Path(__file__).parent.parent / "config" / "examples" / "longley.csv"
 _IN_R = """

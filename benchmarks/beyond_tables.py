@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+from ranknull.nulls.pairings.choice import tied_null
 from scipy import stats
 
 import ranknull as rn
 from benchmarks.harness import Row, new_process, ratio, seconds
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.nulls.pairings.choice import tied_null
 
 _FIRST_CALL = """
 import time, h5py, scipy.special, ranknull

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 APPROXIMATIONS = ("saddlepoint", "vggfr", "pearson_curve", "student", "normal")
-METHODS = ("auto", "exact", *APPROXIMATIONS, "permutation")
+METHODS = ("auto", "exact", *APPROXIMATIONS, "permutation", "mixture", "simulated")
 NAN_POLICIES = ("propagate", "omit", "raise")
 ADJUSTMENTS = ("bh", "by", "holm", "bonferroni", "none")
 TIE_RULES = ("midrank", "midrank_raw", "woodbury", "gideon_hollister", "gini_weighted", "dubois")

@@ -7,16 +7,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from support import reference
+from tied import column_of, from_sorted_to_reversed, least_p
 
 import ranknull as rn
 from ranknull._names import TIE_RULES
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.nulls.exact import ExactNull
-from ranknull.nulls.pairings import counted
-from ranknull.nulls.pairings.choice import tied_null
-from ranknull.nulls.pairings.margins import Margins
+from ranknull.nulls.designs import Tails
+from ranknull.nulls.margins import Margins
+from ranknull.nulls.methods.count import walk
+from ranknull.nulls.outline import outline_of
 
 LATTICES = ["spearman", "kendall", "gini", "footrule"]
+SIDES = ["greater", "less"]
 
 
 def columns(n):
@@ -70,16 +72,22 @@ def test_fourteen_rows_with_one_tie_are_exact(name, ties):
 
 
 @pytest.mark.parametrize(("name", "ties"), [("gini", "dubois"), ("filliben", "midrank")])
-def test_rounded_scores_bound_the_enumerated_tails(name, ties):
-    margins = Margins(RANK_COEFFICIENTS[name], (1, 2, 1, 3, 1, 1), (2, 1, 1, 1, 2, 1, 1), ties)
-    exact, gridded = (
-        tied_null(margins, "exact"),
-        ExactNull(counted._swept(margins, 9, may_round=True), "live"),
-    )
-    for alternative in ("greater", "less"):
-        true = exact._pvalues(exact.support, alternative, False)
-        assert (gridded._lowest_pvalues(exact.support, alternative) <= true * (1 + 1e-9)).all()
-        assert (gridded._pvalues(exact.support, alternative, False) >= true * (1 - 1e-9)).all()
+def test_rounded_scores_bound_the_enumerated_tails(name, ties, monkeypatch):
+    x, y = map(column_of, ((1, 2, 1, 3, 1, 1), (2, 1, 1, 1, 2, 1, 1)))
+    pairings = from_sorted_to_reversed(y)
+    exact = {
+        side: rn.corr_test(x, pairings, name, ties=ties, axis=1, alternative=side) for side in SIDES
+    }
+    monkeypatch.setattr(walk, "tails", lambda designs, steps: Tails.unknown(len(designs)))
+    for side, true in exact.items():
+        gridded = rn.corr_test(
+            x, pairings, name, ties=ties, axis=1, alternative=side, method="exact"
+        )
+        low, high = gridded.pvalue_bounds
+        assert (true.pvalue_bounds[0] == true.pvalue).all()
+        assert (low <= true.pvalue * (1 + 1e-9)).all()
+        assert (high >= true.pvalue * (1 - 1e-9)).all()
+        assert (low < high).any()
 
 
 @pytest.mark.parametrize("name", ["r4", "fisher_yates", "borroni_zenga"])
@@ -119,35 +127,44 @@ def test_special_cases_are_fishers_and_mann_and_whitneys_tests(name):
     ids=["one tie", "binary", "mostly zeros", "three classes"],
 )
 def test_saddlepoint_against_exact_counts(name, x, y):
-    margins = Margins(RANK_COEFFICIENTS[name], x, y, "midrank")
-    exact, approximate = tied_null(margins, "exact"), tied_null(margins, "saddlepoint")
-    true, found = (null._pvalues(exact.support, "greater", False) for null in (exact, approximate))
+    x, pairings = column_of(x), from_sorted_to_reversed(column_of(y), most=300)
+    true, found = (
+        rn.corr_test(x, pairings, name, axis=1, alternative="greater", method=method).pvalue
+        for method in ("exact", "saddlepoint")
+    )
     assert np.abs(found / true - 1)[true >= 1e-3].max() < 0.05
     assert np.abs(found / true - 1)[true >= 1e-6].max() < 0.2
-    assert found.min() >= math.exp(margins.log_least_p(1)) * (1 - 1e-9)
-    assert approximate.mean() == pytest.approx(exact.mean(), abs=1e-12)
-    assert approximate.var() == pytest.approx(exact.var(), rel=1e-9)
+    assert found.min() >= least_p(x, pairings[0]) * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("name", LATTICES)
+def test_the_moments_that_curves_are_fitted_to(name):
+    x_sizes, y_sizes = np.array([4, 1, 2]), np.array([1, 3, 1, 2])
+    pairings = column_of(y_sizes)[plain.every_permutation(7) - 1]
+    values = rn.corr(column_of(x_sizes), pairings, name, axis=1)
+    moments = outline_of(Margins(RANK_COEFFICIENTS[name], "midrank", x_sizes, y_sizes)).moments
+    assert moments.mean == pytest.approx(values.mean(), abs=1e-12)
+    assert moments.mu2 == pytest.approx(values.var(), rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["spearman", "kendall", "gini", "footrule", "gaussian"])
 def test_many_classes_against_simulation(name):
     x, y = np.random.default_rng(2).normal(size=(2, 120)).round(2)
     values = rn.permutation_test(x, y, name, n_resamples=100_000, rng=0, keep_values=True).values
-    sizes = (tuple(np.unique_counts(side).counts.tolist()) for side in (x, y))
-    null, r = (
-        tied_null(Margins(RANK_COEFFICIENTS[name], *sizes, "midrank"), "auto"),
-        np.quantile(values, 0.98),
-    )
-    assert null.method == "saddlepoint"
-    assert null._pvalues(np.array([r]), "greater", False)[0] == pytest.approx(
-        np.mean(values >= r), rel=0.08
-    )
+    pairings = shuffled(y, 500)
+    r = rn.corr(x, pairings, name, axis=1)
+    result = rn.corr_test(x, pairings[r.argsort()[-10]], name, alternative="greater")
+    assert result.method == "saddlepoint"
+    assert result.pvalue == pytest.approx(np.mean(values >= result.statistic), rel=0.08)
 
 
-def test_a_lumpy_null_is_shuffled_rather_than_smoothed():
+def test_a_lumpy_null_is_neither_shuffled_nor_smoothed():
     rng = np.random.default_rng(3)
     x, y = np.where(rng.random((2, 300)) < 0.9, 0, rng.random((2, 300)))
-    assert rn.corr_test(x, y, rng=0).method == "permutation"
+    result = rn.corr_test(x, y, alternative="greater")
+    shuffles = rn.permutation_test(x, y, alternative="greater", n_resamples=200_000, rng=0)
+    assert result.method in ("exact", "mixture", "simulated")
+    assert result.pvalue == pytest.approx(shuffles.pvalue, rel=0.03)
     nonzero = np.count_nonzero(x)
     perfect = rn.corr_test(x, x, alternative="greater")
     assert perfect.log_pvalue == pytest.approx(-math.log(math.perm(300, nonzero)))

@@ -82,7 +82,7 @@ def _run(arguments: Sequence[str]) -> int:
         given = parser.parse_args(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
-    with messages.plain_warnings():
+    with messages.plain_warnings(), messages.library_notes():
         return given.run(given) or 0
 
 

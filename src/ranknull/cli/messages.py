@@ -1,5 +1,6 @@
 """Errors and notes, as plain lines on standard error."""
 
+import logging
 import re
 import sys
 import warnings
@@ -48,6 +49,31 @@ def plain_warnings() -> Iterator[None]:
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = show
         yield
+
+
+class _NoteOnce(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self._seen:
+            self._seen.add(text)
+            note(text)
+
+
+@contextmanager
+def library_notes() -> Iterator[None]:
+    """Show what the library logs, such as that it is compiling."""
+    logger, handler = logging.getLogger("ranknull"), _NoteOnce()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,7 +10,7 @@ from ranknull.batch.recheck.attainable import attainable_values
 from ranknull.batch.recheck.printed import Rounded, read_number
 from ranknull.cli import flags, messages, output
 from ranknull.inference import checks
-from ranknull.inference.significance import Significances
+from ranknull.nulls.methods.table import bounds_under, pvalues_under
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,15 +39,16 @@ def run(given: Namespace) -> None:
 def _row(coefficient: str, given: Namespace) -> dict[str, Any]:
     r = checks.as_correlations([given.r.value])
     null = ranknull.null(coefficient, given.n, method=given.method)
-    found = Significances.under(null, r, given.alternative)
+    p, log_p = (pvalues_under(null, r, given.alternative, log) for log in (False, True))
+    low, high = bounds_under(null, r, p, given.alternative)
     return {
         "coefficient": coefficient,
         "n": given.n,
         "statistic": r[0],
-        "pvalue": found.pvalue[0],
-        "log_pvalue": found.log_pvalue[0],
-        "pvalue_low": None if np.isnan(found.low[0]) else found.low[0],
-        "pvalue_high": None if np.isnan(found.high[0]) else found.high[0],
+        "pvalue": p[0],
+        "log_pvalue": log_p[0],
+        "pvalue_low": None if np.isnan(low[0]) else low[0],
+        "pvalue_high": None if np.isnan(high[0]) else high[0],
         "alternative": given.alternative,
         "method": null.method,
         "source": null.source,

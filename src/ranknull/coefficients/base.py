@@ -1,6 +1,7 @@
 """What a coefficient has to say about itself."""
 
 from abc import ABC, abstractmethod
+from enum import Enum, auto
 from functools import cached_property
 from itertools import permutations
 from typing import NamedTuple
@@ -32,6 +33,22 @@ class Moments(NamedTuple):
     @property
     def kurtosis(self) -> float:
         return self.mu4 / self.mu2**2
+
+
+class Form(Enum):
+    """How a statistic depends on the table of x's tie classes against y's."""
+
+    #: Each row adds its score in x times its score in y.
+    PRODUCT = auto()
+    #: Each row adds a term that depends on its two classes in some other way.
+    SUM = auto()
+    #: Each pair of rows adds 1 if it is concordant, and -1 if it is discordant.
+    CONCORDANCE = auto()
+    #: The mean of such a sum under the two extreme ways to break the ties.
+    EXTREMES = auto()
+    #: The mean over all ways to break the ties, with no closed form.
+    BREAKINGS = auto()
+    OTHER = auto()
 
 
 class Coefficient(ABC):
@@ -67,6 +84,17 @@ class RankCoefficient(Coefficient):
     def step(self, n: int) -> float:
         """The spacing of the values without ties, or 0 if they lie on no lattice."""
         return 0.0
+
+    def form(self, ties: str) -> Form:
+        return Form.BREAKINGS if ties == "woodbury" else Form.OTHER
+
+    def centred_scores(self, first: Integers, size: Integers, n: Integers, ties: str) -> Floats:
+        """A score for each class of ties: by default, the values below it less those above."""
+        return 2.0 * first + (size - n - 2)
+
+    def has_whole_scores(self, ties: str) -> bool:
+        """Whether `centred_scores` are the default ones."""
+        return True
 
     def least(self, n: int) -> tuple[float, float]:
         """The least value without ties, and the log of how many permutations have it."""

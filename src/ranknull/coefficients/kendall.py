@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranknull._types import Floats, Integers, Seed
-from ranknull.coefficients.base import Moments, RankCoefficient
+from ranknull.coefficients.base import Form, Moments, RankCoefficient
 from ranknull.coefficients.ranks import Ranks, runs
 from ranknull.counting.count import Count
 from ranknull.counting.recurrences import KendallCount
@@ -56,6 +56,12 @@ class Kendall(RankCoefficient):
             return pairs
         return np.sqrt((pairs - _tied_pairs(x)) * (pairs - _tied_pairs(y)))
 
+    def scale(self, x: Ranks, y: Ranks, ties: str) -> tuple[float, Floats | float]:
+        return 0.0, self.divisor(x, y, ties)
+
+    def form(self, ties: str) -> Form:
+        return Form.CONCORDANCE
+
     def step(self, n: int) -> float:
         return 4 / (n * (n - 1))
 
@@ -69,15 +75,8 @@ class Kendall(RankCoefficient):
         )
 
 
-def tie_sums(ranks: Ranks) -> Floats:
-    """How many ordered pairs, and how many ordered triples, are not all within one tie."""
-    n, others = float(ranks.n), ranks.size - 1.0
-    pairs, triples = n * (n - 1), n * (n - 1) * (n - 2)
-    return np.array([pairs - ranks.total(others), triples - ranks.total(others * (others - 1))])
-
-
-def null_variance(n: int, x: Floats, y: Floats) -> Floats:
-    """Of concordant less discordant pairs, from each column's `tie_sums`."""
+def null_variance(n: Integers | int, x: Floats, y: Floats) -> Floats:
+    """Of concordant less discordant pairs, from each column's untied pairs and triples."""
     return (x[0] * y[0] / 2 + x[1] * y[1] / (9 * (n - 2))) / (n * (n - 1.0))
 
 

@@ -5,8 +5,8 @@ from abc import abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Seed
-from ranknull.coefficients.base import RankCoefficient
+from ranknull._types import Floats, Integers, Seed
+from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.ranks import Ranks
 
 
@@ -28,6 +28,9 @@ class LinearCoefficient(RankCoefficient):
     def scale(self, x: Ranks, y: Ranks, ties: str) -> tuple[Floats | float, Floats | float]:
         """The offset and the divisor for whole columns with these ties."""
         return self.untied_scale(x.n)
+
+    def form(self, ties: str) -> Form:
+        return Form.EXTREMES if ties == "gideon_hollister" else Form.SUM
 
     def of_ranks(self, p: NDArray, q: NDArray) -> Floats:
         n = p.shape[-1]
@@ -51,6 +54,22 @@ class ProductCoefficient(LinearCoefficient):
 
     @abstractmethod
     def scores(self, ranks: Ranks, ties: str) -> Floats: ...
+
+    def form(self, ties: str) -> Form:
+        return Form.EXTREMES if ties == "gideon_hollister" else Form.PRODUCT
+
+    def has_whole_scores(self, ties: str) -> bool:
+        return False
+
+    def centred_scores(self, first: Integers, size: Integers, n: Integers, ties: str) -> Floats:
+        if self.has_whole_scores(ties):
+            return super().centred_scores(first, size, n, ties)
+        scores, starts = np.empty(len(first)), np.flatnonzero(first == 1)
+        for rows in set(n[starts].tolist()):
+            members = n == rows
+            scores[members] = self.scores(Ranks(first[members], size[members], rows), ties)
+        means = np.add.reduceat(scores * size, starts) / n[starts]
+        return scores - means[(first == 1).cumsum() - 1]
 
     def untied_terms(self, p: NDArray, q: NDArray, n: int) -> Floats:
         return self.untied_scores(p, n) * self.untied_scores(q, n)

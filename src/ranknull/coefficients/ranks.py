@@ -22,27 +22,10 @@ class Ranks(NamedTuple):
 
     @classmethod
     def of(cls, values: NDArray) -> Self:
-        if values.size == values.shape[-1] >= _LONG and (few := cls._of_few_values(values)):
-            return few
-        order = np.argsort(values, axis=-1)
-        first_sorted, size_sorted = runs(np.take_along_axis(values, order, -1))
-        first, size = np.empty_like(order), np.empty_like(order)
-        np.put_along_axis(first, order, first_sorted + 1, -1)
-        np.put_along_axis(size, order, size_sorted, -1)
-        return cls(first, size, values.shape[-1])
-
-    @classmethod
-    def _of_few_values(cls, values: NDArray) -> Self | None:
-        """A long column on a short scale, such as ratings, is compared with each of its steps."""
-        if len(np.unique(values[..., :: values.size // 200])) > _FEW:
-            return None
-        distinct, sizes = np.unique_counts(values)
-        if len(distinct) > _FEW:
-            return None
-        index = np.zeros(values.shape, np.uint8)
-        for value in distinct[1:]:
-            index += values >= value
-        return cls.of_classes(sizes).take(index.astype(np.intp))
+        n = values.shape[-1]
+        classes, sizes, counts = classes_of(values.reshape(-1, n))
+        places = (classes + (counts.cumsum() - counts)[:, None]).reshape(values.shape)
+        return cls(((sizes.cumsum() - sizes) % n + 1).take(places), sizes.take(places), n)
 
     @classmethod
     def of_classes(cls, sizes: Integers) -> Self:
@@ -68,17 +51,48 @@ class Ranks(NamedTuple):
         """The sum over all observations of a value that each entry has."""
         return (values * self.size if self.is_by_class else values).sum(-1)
 
-    def class_sizes(self) -> tuple[int, ...]:
-        """The tie pattern of one column."""
-        sizes = np.bincount(self.first)
-        return tuple(sizes[sizes > 0].tolist())
-
     def classes(self) -> Integers:
         """The observations numbered from 0 by their distinct values, in ascending order."""
         return (np.cumsum(np.bincount(self.first.ravel()) > 0) - 1)[self.first]
 
     def take(self, index: Any) -> Self:
         return type(self)(self.first[index], self.size[index], self.n)
+
+
+def classes_of(values: NDArray) -> tuple[NDArray[np.int32], Integers, Integers]:
+    """Number the distinct values of each row from 0, in ascending order, and NaN as -1.
+
+    Also returns the sizes of those classes, row after row, and how many each row has.
+    """
+    count, n = values.shape
+    if count == 1 and n >= _LONG and (few := _of_few_values(values[0])):
+        return few
+    order = values.argsort(1)
+    order += np.arange(0, count * n, n)[:, None]
+    ordered, is_start = values.take(order), np.ones(values.shape, bool)
+    np.not_equal(ordered[:, 1:], ordered[:, :-1], out=is_start[:, 1:])
+    starts = np.append(is_start, True).nonzero()[0]
+    numbers, sizes = is_start.cumsum(1, dtype=np.int32) - 1, starts[1:] - starts[:-1]
+    if values.dtype.kind == "f" and np.isnan(ordered[:, -1]).any():
+        # NaN sorts last, and each one has started a class.
+        is_missing = np.isnan(ordered)
+        numbers[is_missing], sizes = -1, sizes[~is_missing[is_start]]
+    classes = np.empty(values.shape, np.int32)
+    classes.ravel()[order] = numbers
+    return classes, sizes, numbers.max(1).astype(np.int64) + 1
+
+
+def _of_few_values(values: NDArray) -> tuple[NDArray[np.int32], Integers, Integers] | None:
+    """A long column on a short scale, such as ratings, is compared with each of its steps."""
+    if len(np.unique(values[:: len(values) // 200])) > _FEW:
+        return None
+    distinct, sizes = np.unique_counts(values)
+    if len(distinct) > _FEW or distinct[-1] != distinct[-1]:
+        return None
+    index = np.zeros(len(values), np.uint8)
+    for value in distinct[1:]:
+        index += values >= value
+    return index.astype(np.int32)[None], sizes, np.array([len(sizes)])
 
 
 def runs(ordered: NDArray) -> tuple[Integers, Integers]:

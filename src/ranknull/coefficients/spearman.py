@@ -31,6 +31,9 @@ class Spearman(ProductCoefficient):
     def scores(self, ranks: Ranks, ties: str) -> Floats:
         return self.untied_scores(ranks.under(ties), ranks.n)
 
+    def has_whole_scores(self, ties: str) -> bool:
+        return ties != "dubois"
+
     def scale(self, x: Ranks, y: Ranks, ties: str) -> tuple[Floats | float, Floats | float]:
         if ties not in ("midrank_raw", "dubois"):
             return super().scale(x, y, ties)

@@ -1,5 +1,6 @@
 """From two columns of data to a statistic and its p-value."""
 
+import warnings
 from functools import partial
 from typing import Any
 
@@ -8,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from ranknull._types import Seed
 from ranknull.coefficients.base import Coefficient
+from ranknull.inference.engine import results_of_samples
 from ranknull.inference.intervals import intervals_of_samples
 from ranknull.inference.options import Options, checked_options
 from ranknull.inference.quick import quick_test
-from ranknull.inference.result import UNDEFINED, CorrelationResult
+from ranknull.inference.result import METHOD_NAMES, SOURCES, CorrelationResult, Results
 from ranknull.inference.samples import Samples
-from ranknull.inference.significance import Significances, statistics_and_significances
 
 
 def corr(
@@ -68,19 +69,31 @@ def corr_test(
         return result
     options = checked_options(*settings, rng=rng)
     samples = Samples(x, y, axis, nan_policy)
-    statistics, found = samples.empty(), Significances.filled(len(samples.sizes), UNDEFINED)
+    found = Results.undefined(len(samples.sizes))
     for rows, a, b in samples.blocks():
-        statistics[rows], significances = statistics_and_significances(a, b, options)
-        found.put(rows, significances)
-    return _result(samples, statistics, found, options)
+        found.put(rows, results_of_samples(a, b, options))
+    _report_refusals(found)
+    return _result(samples, found, options)
 
 
-def _result(
-    samples: Samples, statistics: np.ndarray, found: Significances, options: Options
-) -> CorrelationResult:
-    def one_if_alike(labels: np.ndarray) -> Any:
-        distinct = set(labels[~np.isnan(statistics)].tolist()) or set(labels.tolist())
-        return distinct.pop() if len(distinct) == 1 else labels.astype(str).reshape(samples.shape)
+def _report_refusals(found: Results) -> None:
+    """A method that cannot serve some slices leaves them without a p-value; if all, it fails."""
+    if not found.refusals:
+        return
+    first, count = found.refusals[0][1], sum(len(rows) for rows, _ in found.refusals)
+    if np.isnan(found.pvalue).all():
+        raise first
+    warnings.warn(f"{count} of {len(found.pvalue)} slices have no p-value: {first}", stacklevel=3)
+
+
+def _result(samples: Samples, found: Results, options: Options) -> CorrelationResult:
+    statistics = found.statistic
+
+    def one_if_alike(codes: np.ndarray, names: tuple[str, ...]) -> Any:
+        distinct = set(codes[~np.isnan(statistics)].tolist()) or set(codes.tolist())
+        if len(distinct) == 1:
+            return names[distinct.pop()]
+        return np.array(names)[codes].reshape(samples.shape)
 
     has_bounds = not np.isnan(found.low).all()
     return CorrelationResult(
@@ -93,7 +106,7 @@ def _result(
         n=samples.shaped(samples.sizes),
         coefficient=options.coefficient.name,
         alternative=options.alternative,
-        method=one_if_alike(found.method),
-        source=one_if_alike(found.source),
+        method=one_if_alike(found.method, METHOD_NAMES),
+        source=one_if_alike(found.source, SOURCES),
         _interval=partial(intervals_of_samples, samples.detached(), statistics.copy(), options),
     )

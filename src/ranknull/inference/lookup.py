@@ -1,26 +1,25 @@
 """From a known r and n to a p-value, and back to a critical value."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ranknull._groups import groups_of
 from ranknull._names import ALTERNATIVES, METHODS, choose
-from ranknull._types import Floats, Integers
+from ranknull._types import Floats
 from ranknull.coefficients import find_coefficient
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.distributions.vggfr_fit_record import VGGFRFit
 from ranknull.inference import checks
 from ranknull.nulls import fits
 from ranknull.nulls.base import Null
+from ranknull.nulls.methods.table import pvalues_under
 from ranknull.nulls.untied import untied_null
 from ranknull.tables.fitted import PEARSON
 from ranknull.tables.locations import search_setting
-
-# Values at a time: few enough for each pass over them to stay in the cache.
-_BLOCK = 2**15
 
 
 def null(coefficient: str, n: int, *, method: str = "auto") -> Null:
@@ -73,20 +72,6 @@ def _for_scalars(
     return null(coefficient, n, method=method)._pvalue_function(alternative, bool(log))
 
 
-def pvalues_under(null: Null, r: Floats, alternative: str, log: bool) -> Floats:
-    """For a flat array; NaN gives NaN."""
-    result = np.empty(len(r))
-    for start in range(0, len(r), _BLOCK):
-        block, into = r[start : start + _BLOCK], result[start : start + _BLOCK]
-        is_missing = np.isnan(block)
-        if is_missing.any():
-            into[:] = null._pvalues(np.where(is_missing, 0.0, block), alternative, bool(log))
-            into[is_missing] = np.nan
-        else:
-            into[:] = null._pvalues(block, alternative, bool(log))
-    return result
-
-
 def critical_value(
     alpha: ArrayLike,
     n: ArrayLike,
@@ -131,14 +116,6 @@ def _by_size(
         for n, members in groups_of(np.broadcast_to(sizes, shape).ravel()):
             result[members] = function(untied_null(found, n, method), values[members])
     return result.reshape(shape) if shape else float(result[0])
-
-
-def groups_of(labels: Integers) -> Iterator[tuple[int, Integers]]:
-    """Each distinct label, and where it occurs."""
-    order = np.argsort(labels, kind="stable")
-    for members in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        if len(members):
-            yield int(labels[members[0]]), members
 
 
 def vggfr_parameters(n: int, coefficient: str = "spearman") -> VGGFRFit:

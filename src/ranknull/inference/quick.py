@@ -1,4 +1,4 @@
-"""One small sample without ties or gaps: the commonest call, without the general machinery."""
+"""One small sample without ties or gaps: the commonest call, cached in front of the engine."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -9,10 +9,12 @@ import numpy as np
 from ranknull._names import NAN_POLICIES
 from ranknull._types import Integers, Seed
 from ranknull.coefficients.base import RankCoefficient
+from ranknull.inference.engine import of_shuffles
 from ranknull.inference.intervals import interval_of_permutation
-from ranknull.inference.options import checked_options
+from ranknull.inference.options import Options, checked_options
 from ranknull.inference.result import CorrelationResult, Significance
 from ranknull.nulls.base import Null
+from ranknull.nulls.chooser import NEED_DESIGNS
 from ranknull.nulls.exact import ExactNull
 from ranknull.nulls.untied import untied_null
 from ranknull.tables.locations import search_setting
@@ -52,10 +54,10 @@ def _prepared(
     coefficient, alternative = options.coefficient, options.alternative
     if not (nan_policy in NAN_POLICIES and isinstance(coefficient, RankCoefficient)):
         return None
+    if options.method in NEED_DESIGNS:
+        return None
     if options.method == "permutation":
-        from ranknull.inference.permutation import untied_shuffler
-
-        shuffler = untied_shuffler(n, options)
+        shuffler = _shuffler(n, options)
     else:
         shuffler, reader = None, _reader(untied_null(coefficient, n, options.method), alternative)
 
@@ -77,6 +79,18 @@ def _prepared(
         )
 
     return test
+
+
+def _shuffler(n: int, options: Options) -> Callable[[Integers, Seed], Significance]:
+    from ranknull.nulls.methods.shuffles import Shuffler
+
+    shared = Shuffler.of(options.coefficient, options.ties, np.arange(n), np.arange(n), None)
+
+    def shuffle(order: Integers, rng: Seed) -> Significance:
+        own = shared._replace(observed=order.astype(np.uint32)[None])
+        return of_shuffles(own, own.tally(options.n_resamples, rng), options)[0]
+
+    return shuffle
 
 
 def _reader(null: Null, alternative: str) -> Callable[[float], Significance]:

@@ -1,14 +1,19 @@
 """What `corr_test` returns."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ranknull._names import METHODS
 from ranknull._text import probability
+from ranknull._types import Floats, Integers
 from ranknull.inference import checks
+
+METHOD_NAMES = ("none", *METHODS)
+SOURCES = ("live", "table")
 
 
 class ConfidenceInterval(NamedTuple):
@@ -17,16 +22,48 @@ class ConfidenceInterval(NamedTuple):
 
 
 class Significance(NamedTuple):
-    """The p-value of one sample, and how it was found."""
+    """The p-value of a sample, or of several, and how it was found."""
 
-    pvalue: float
-    log_pvalue: float
-    pvalue_bounds: tuple[float, float] | None
+    pvalue: Any
+    log_pvalue: Any
+    pvalue_bounds: tuple[Any, Any] | None
     method: str
     source: str
 
 
-UNDEFINED = Significance(math.nan, math.nan, None, "none", "live")
+class Results(NamedTuple):
+    """The tests of many samples. Bounds are NaN where there are none."""
+
+    statistic: Floats
+    pvalue: Floats
+    log_pvalue: Floats
+    low: Floats
+    high: Floats
+    #: Places in METHOD_NAMES and in SOURCES.
+    method: NDArray[np.int8]
+    source: NDArray[np.int8]
+    #: The samples that the method asked for could not serve, and why.
+    refusals: list[tuple[Integers, ValueError]]
+
+    @classmethod
+    def undefined(cls, count: int) -> Self:
+        statistic, pvalue, log_pvalue, low, high = np.full((5, count), np.nan)
+        method, source = np.zeros((2, count), np.int8)
+        return cls(statistic, pvalue, log_pvalue, low, high, method, source, [])
+
+    def put(self, rows: Integers, found: "Results") -> None:
+        columns: tuple[NDArray, ...] = self[:-1]
+        for column, values in zip(columns, found, strict=False):
+            column[rows] = values
+        self.refusals.extend((rows[part], error) for part, error in found.refusals)
+
+    def record(self, rows: Any, found: Significance) -> None:
+        """`found` may hold an array for each number."""
+        self.pvalue[rows], self.log_pvalue[rows] = found.pvalue, found.log_pvalue
+        if found.pvalue_bounds:
+            self.low[rows], self.high[rows] = found.pvalue_bounds
+        self.method[rows] = METHOD_NAMES.index(found.method)
+        self.source[rows] = SOURCES.index(found.source)
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -39,7 +76,7 @@ class CorrelationResult:
     statistic: Any
     pvalue: Any
     log_pvalue: Any
-    #: (p, p) if exact, sure bounds on a grid, a 99% interval after shuffles, and otherwise None.
+    #: (p, p) if exact, sure bounds on a grid, a 99% interval if simulated, and otherwise None.
     pvalue_bounds: tuple[Any, Any] | None
     n: Any
     coefficient: str

@@ -1,4 +1,4 @@
-"""Choosing and making the null of a coefficient at a sample size, for data without ties."""
+"""The null of a coefficient at a sample size, for data without ties."""
 
 import math
 from functools import lru_cache
@@ -7,30 +7,18 @@ import numpy as np
 
 from ranknull._names import APPROXIMATIONS
 from ranknull._text import duration
-from ranknull.coefficients.base import Coefficient, Moments, RankCoefficient, SimulatedKurtosis
+from ranknull.coefficients.base import Coefficient, Moments, RankCoefficient
 from ranknull.coefficients.pearson import Pearson
 from ranknull.counting.distribution import Counted
 from ranknull.nulls import fits
 from ranknull.nulls.base import Null
+from ranknull.nulls.chooser import NEED_DESIGNS, SECONDS_WHEN_ASKED, untied_method
 from ranknull.nulls.continuous import End, Outline
 from ranknull.nulls.exact import ExactNull
 from ranknull.nulls.moments import null_moments
 from ranknull.nulls.refusal import CannotServe, refusal
 from ranknull.tables import exact
 from ranknull.tables.locations import search_setting
-
-_SECONDS_AT_ONCE = 0.07
-_SECONDS_WHEN_ASKED = 30
-_LARGEST_N_ALWAYS_EXACT = 12
-
-
-def auto_method(coefficient: RankCoefficient, n: int) -> str:
-    """The most accurate method that answers at once, where no table has the exact null."""
-    if n <= _LARGEST_N_ALWAYS_EXACT or coefficient.count(n).seconds <= _SECONDS_AT_ONCE:
-        return "exact"
-    if isinstance(coefficient, SimulatedKurtosis):
-        return coefficient.best_fit
-    return "saddlepoint"
 
 
 def untied_null(coefficient: Coefficient, n: int, method: str) -> Null:
@@ -50,6 +38,8 @@ def _cached_null(coefficient: Coefficient, n: int, method: str, setting: object)
 def _make(coefficient: Coefficient, n: int, method: str) -> Null:
     if method == "permutation":
         raise CannotServe("shuffling needs the data, so pass them to corr_test")
+    if method in NEED_DESIGNS:
+        raise CannotServe("it serves the rank coefficients in corr_test, given the data")
     if isinstance(coefficient, Pearson):
         return _product_moment_null(n, method)
     if not isinstance(coefficient, RankCoefficient):
@@ -59,7 +49,7 @@ def _make(coefficient: Coefficient, n: int, method: str) -> Null:
             table, "table", coefficient.is_symmetric, coefficient.count(n).integer_counts
         )
     if method == "auto":
-        method = auto_method(coefficient, n)
+        method = untied_method(coefficient, n)
     if method == "exact":
         return _counted_live(coefficient, n)
     try:
@@ -72,7 +62,7 @@ def _counted_live(coefficient: RankCoefficient, n: int) -> Null:
     count = coefficient.count(n)
     if math.isinf(count.seconds):
         raise CannotServe("no table has it, and it is too large to count")
-    if count.seconds > _SECONDS_WHEN_ASKED:
+    if count.seconds > SECONDS_WHEN_ASKED:
         raise CannotServe(
             f"no table has it, and counting would take about {duration(count.seconds)} on one "
             f"core (to build the table, give the workflow a config with 'exact: "

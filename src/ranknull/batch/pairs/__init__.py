@@ -16,6 +16,7 @@ from ranknull.batch.pairs.testing import PairTester
 from ranknull.coefficients.base import Coefficient
 from ranknull.inference import checks
 from ranknull.inference.options import Options, checked_options
+from ranknull.inference.result import METHOD_NAMES
 
 __all__ = ["pairwise"]
 
@@ -99,7 +100,6 @@ def _test_all(
     tester.raise_if_none_served()
     kept = Outcomes(*map(np.concatenate, zip(*blocks, strict=True)))
     del blocks
-    labels = pd.Index(list(tester.labels))
     columns = {
         "x": found.names.take(kept.x),
         "y": found.names.take(kept.y),
@@ -109,8 +109,8 @@ def _test_all(
         "pvalue": kept.pvalue,
         "pvalue_adjusted": adjuster.adjusted(kept.pvalue),
         "log_pvalue": kept.log_pvalue,
-        "method": labels.take(kept.method),
-        "note": labels.take(kept.note),
+        "method": pd.Index(METHOD_NAMES).take(kept.method),
+        "note": pd.Index(list(tester.labels)).take(kept.note),
     }
     return pd.DataFrame(columns, copy=False)
 

@@ -8,10 +8,10 @@ from ranknull._types import Floats, Integers
 
 
 class Labels(dict[str, int]):
-    """Numbers each method's name and each note on first sight."""
+    """Numbers each note on first sight."""
 
     def __init__(self) -> None:
-        super().__init__({"": 0, "none": 1})
+        super().__init__({"": 0})
 
     def __missing__(self, text: str) -> int:
         self[text] = len(self)
@@ -19,7 +19,7 @@ class Labels(dict[str, int]):
 
 
 class Outcomes(NamedTuple):
-    """`x` and `y` number the variables; `method` and `note` are numbered by `Labels`."""
+    """`x` and `y` number the variables; `method` is as in `Results`, and `note` as in `Labels`."""
 
     x: Integers
     y: Integers
@@ -33,7 +33,7 @@ class Outcomes(NamedTuple):
     @classmethod
     def undefined(cls, x: Integers, y: Integers, n: Integers) -> Self:
         statistic, pvalue, log_pvalue = np.full((3, len(x)), np.nan)
-        method, note = np.ones(len(x), np.int32), np.zeros(len(x), np.int32)
+        method, note = np.zeros(len(x), np.int8), np.zeros(len(x), np.int32)
         return cls(x, y, n, statistic, pvalue, log_pvalue, method, note)
 
     def take(self, index: Integers) -> "Outcomes":

@@ -9,7 +9,7 @@ import ranknull
 from ranknull.batch.recheck.attainable import attainable_values
 from ranknull.batch.recheck.claims import Claim
 from ranknull.batch.recheck.printed import ReportedP
-from ranknull.inference.significance import Significances
+from ranknull.nulls.methods.table import bounds_under, pvalues_under
 
 # A p-value that equals a printed bound must not miss it by a rounding error.
 _SLACK = 1e-12
@@ -31,14 +31,15 @@ def judge(claim: Claim, method: str, alpha: float) -> Outcome:
     null = ranknull.null(claim.coefficient, claim.n, method=method)
     attainable = attainable_values(claim.coefficient, claim.n, claim.r)
     values = attainable if len(attainable) else np.array([claim.r.low, claim.r.high])
-    found = Significances.under(null, np.append(claim.r.value, values), claim.alternative)
-    low, high = np.fmin(found.low, found.pvalue)[1:].min(), found.pvalue[1:].max()
+    r = np.append(claim.r.value, values)
+    p = pvalues_under(null, r, claim.alternative, log=False)
+    low, high = np.fmin(bounds_under(null, r, p, claim.alternative)[0], p)[1:].min(), p[1:].max()
     if len(attainable):
         verdict = _verdict(claim, low, high, alpha)
     else:
         verdict = f"impossible: no sample of {claim.n} without ties has this r"
     # The printed r itself may lie just past the last value that rounds to it.
-    pvalue = min(max(found.pvalue[0], low), high)
+    pvalue = min(max(p[0], low), high)
     return Outcome(float(pvalue), float(low), float(high), null.method, verdict)
 
 

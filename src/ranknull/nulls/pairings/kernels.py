@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._jit import compiled
+from ranknull._jit import compiled, inner
 from ranknull._types import Floats, Integers
 
 Pairings = NDArray[np.uint32]
@@ -13,14 +13,15 @@ Pairings = NDArray[np.uint32]
 
 # Unsigned throughout: numba makes a float of any sum of signed and unsigned.
 _U = np.uint64
-_GOLDEN, _MIX_1, _MIX_2 = _U(0x9E3779B97F4A7C15), _U(0xBF58476D1CE4E5B9), _U(0x94D049BB133111EB)
+GOLDEN, _MIX_1, _MIX_2 = _U(0x9E3779B97F4A7C15), _U(0xBF58476D1CE4E5B9), _U(0x94D049BB133111EB)
 _FRACTION_BITS, _SMALL = _U(52), 4095
 # A draw serves choices until they have this many outcomes, which leaves a bias below 1e-7.
 _OUTCOMES_PER_DRAW = _U(2**28)
 
 
-@compiled
-def _split_mix(counter: np.uint64) -> np.uint64:
+@inner
+def split_mix(counter: np.uint64) -> np.uint64:
+    """The SplitMix64 stream, whose counter goes up by GOLDEN."""
     bits = (counter ^ (counter >> _U(30))) * _MIX_1
     bits = (bits ^ (bits >> _U(27))) * _MIX_2
     return bits ^ (bits >> _U(31))
@@ -39,16 +40,16 @@ def shuffle(pairings: Pairings, state: NDArray[np.uint64]) -> None:
             size = _U(i + 1)
             outcomes *= size
             if outcomes > _OUTCOMES_PER_DRAW:
-                counter += _GOLDEN
-                fraction, outcomes = _split_mix(counter) >> (_U(64) - _FRACTION_BITS), size
+                counter += GOLDEN
+                fraction, outcomes = split_mix(counter) >> (_U(64) - _FRACTION_BITS), size
             fraction *= size
             j = fraction >> _FRACTION_BITS
             fraction &= (_U(1) << _FRACTION_BITS) - _U(1)
             pairings[k, i] = pairings[k, j]
             pairings[k, j] = i
         for i in range(_SMALL, n):
-            counter += _GOLDEN
-            j = _U((_split_mix(counter) >> _U(12)) * 2.0**-52 * (i + 1))
+            counter += GOLDEN
+            j = _U((split_mix(counter) >> _U(12)) * 2.0**-52 * (i + 1))
             pairings[k, i] = pairings[k, j]
             pairings[k, j] = i
     state[0] = counter
@@ -72,31 +73,6 @@ def table_sums(pairings: Pairings, scores: Floats, x_class: Integers, y_class: I
         total = 0.0
         for i in range(len(row)):
             total += scores[x_class[i], y_class[row[i]]]
-        sums[k] = total
-    return sums
-
-
-@compiled
-def kendall_sums(pairings: Pairings, x_class: Integers, y_class: Integers) -> Floats:
-    """Concordant less discordant pairs, with a Fenwick tree over the y of the smaller x."""
-    sums, classes = np.empty(len(pairings)), y_class[-1] + 1
-    tree, alike = np.empty(classes + 1, np.int64), np.empty(classes, np.int64)
-    for k, row in enumerate(pairings):
-        tree[:], alike[:] = 0, 0
-        total = entered = 0
-        for i in range(len(row)):
-            while x_class[entered] < x_class[i]:
-                node = y_class[row[entered]] + 1
-                alike[node - 1] += 1
-                while node <= classes:
-                    tree[node] += 1
-                    node += node & -node
-                entered += 1
-            node = y_class[row[i]]
-            total += alike[node] - entered
-            while node:
-                total += 2 * tree[node]
-                node &= node - 1
         sums[k] = total
     return sums
 

@@ -55,12 +55,6 @@ class Tally(NamedTuple):
         everything = np.concatenate(kept) if keep_values else None
         return cls(total, at_least, at_most, as_large, first / total, deviation, everything)
 
-    def extreme(self, alternative: str, by_size: bool) -> tuple[int, int]:
-        """The count in the tail, and how many times the tail counts."""
-        if alternative == "two-sided":
-            return (self.as_large, 1) if by_size else (min(self.at_least, self.at_most), 2)
-        return self.at_least if alternative == "greater" else self.at_most, 1
-
 
 def monte_carlo_interval(count: int, total: int) -> tuple[float, float]:
     """Clopper and Pearson's interval for the share that `count` of `total` estimates."""

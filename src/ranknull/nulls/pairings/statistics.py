@@ -6,13 +6,13 @@ import numpy as np
 
 from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients import r4
-from ranknull.coefficients.base import RankCoefficient
+from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.breakings import random_breakings
-from ranknull.coefficients.kendall import Kendall
-from ranknull.coefficients.linear import LinearCoefficient, ProductCoefficient
+from ranknull.coefficients.linear import ProductCoefficient
+from ranknull.nulls.margins import Margins
 from ranknull.nulls.pairings import kernels
+from ranknull.nulls.pairings.concordance import totals_of_pairings
 from ranknull.nulls.pairings.kernels import Pairings
-from ranknull.nulls.pairings.margins import Margins
 
 Statistic = Callable[[Pairings], Floats]
 
@@ -22,20 +22,20 @@ BREAKINGS_PER_SHUFFLE = 16
 
 
 def untied_statistic(coefficient: RankCoefficient, n: int) -> Statistic:
-    singles = (1,) * n
-    return statistic_of(Margins(coefficient, singles, singles, "midrank"))
+    singles = np.ones(n, np.int64)
+    return statistic_of(Margins(coefficient, "midrank", singles, singles))
 
 
 def statistic_of(margins: Margins, rng: Seed = None) -> Statistic:
     coefficient, ties, n = margins.coefficient, margins.ties, margins.n
     x, y, x_class, y_class = margins.x, margins.y, margins.x_class, margins.y_class
-    if isinstance(coefficient, Kendall):
-        pairs = coefficient.divisor(x, y, ties)
-        return lambda pairings: kernels.kendall_sums(pairings, x_class, y_class) / pairs
+    if margins.form is Form.CONCORDANCE:
+        pairs = margins.scale[1]
+        return lambda pairings: totals_of_pairings(pairings, margins.x_sizes, y_class) / pairs
     if ties == "gideon_hollister":
         return _mean_of_extremes(untied_statistic(coefficient, n), x_class, y_class)
     fits_table = len(margins.x_sizes) * len(margins.y_sizes) <= _LARGEST_SCORE_TABLE
-    if isinstance(coefficient, LinearCoefficient):
+    if margins.form in (Form.PRODUCT, Form.SUM):
         offset, divisor = margins.scale
         if isinstance(coefficient, ProductCoefficient):
             a, b = coefficient.scores(x, ties), coefficient.scores(y, ties)
@@ -43,7 +43,7 @@ def statistic_of(margins: Margins, rng: Seed = None) -> Statistic:
         if fits_table:
             terms = margins.class_terms()
             return lambda p: (offset + kernels.table_sums(p, terms, x_class, y_class)) / divisor
-    elif margins.needs_breakings:
+    elif margins.form is Form.BREAKINGS:
         return _mean_of_breakings(untied_statistic(coefficient, n), x.first, y.first, rng)
     elif isinstance(coefficient, r4.R4) and fits_table:
         p, q = margins.x_classes.under(ties), margins.y_classes.under(ties)

@@ -14,7 +14,7 @@ RUNG_SPACING = 0.2
 
 
 class Scale(NamedTuple):
-    """What places a ladder on the scale of r. Each field is a number, or one for each ladder."""
+    """What places a ladder on the scale of r."""
 
     n: Any
     #: How much r gains for each 1 in the sum of standardized scores.
@@ -61,11 +61,10 @@ class Knots(NamedTuple):
         small = shortfall * rate - log_det / 2
         small_first, small_second = _derivatives(small, tilt)
         inner = np.s_[..., 1:-1]
-        variance = np.where(np.isnan(variance[inner]), _derivatives(mean, tilt)[0], variance[inner])
         return cls.from_cumulants(
             tilt[inner],
             scale.n * mean[inner] + small_first,
-            scale.n * variance + small_second,
+            scale.n * variance[inner] + small_second,
             scale.n * rate[inner] + tilt[inner] * small_first - small[inner],
             scale,
         )

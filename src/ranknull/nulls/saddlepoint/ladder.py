@@ -3,8 +3,7 @@
 At tilt t, the likeliest table P has cells row·column·exp(t·score), scaled to the margins. With m
 its mean score and `rate` its divergence from independence, McCullagh's approximation to the
 permanent is K(t) = n·(t·m - rate) - ½ log det H, where H is the curvature of the scaling problem.
-Kendall's statistic is quadratic in the table: its scores are its gradient at P, so P is iterated
-to a fixed point. Nothing here depends on n but the tolerance and where the ladder stops.
+Nothing here depends on n but the tolerance and where the ladder stops.
 """
 
 import math
@@ -25,7 +24,6 @@ from ranknull.nulls.saddlepoint.knots import (
 )
 
 _MOST_STEPS = 60
-_MOST_FIXED_POINT_STEPS = 200
 # Rows of the work array. The last has a number for each row of the table, the others for columns.
 _POTENTIAL, _SCALING, _SUMS, _STEP, _DRIFT, _COLUMN_FACTOR, _ROW_FACTOR = range(7)
 
@@ -207,48 +205,8 @@ def _mean_and_variance(
 
 
 @compiled
-def _total(scores: Floats, table: Floats) -> float:
-    total = 0.0
-    for g in range(table.shape[0]):
-        for j in range(table.shape[1]):
-            total += scores[g, j] * table[g, j]
-    return total
-
-
-@compiled
-def _concordance(table: Floats, gradient: Floats, factor: float) -> float:
-    """Set each cell to `factor` times the mass concordant with it, less the discordant mass.
-
-    Returns the largest change.
-    """
-    balance = np.zeros(table.shape[1])  # of the rows before, less the rows after
-    for g in range(len(table)):
-        for j in range(len(balance)):
-            balance[j] -= table[g, j]
-    change = 0.0
-    for g in range(len(table)):
-        running = 0.0
-        for j in range(len(balance)):
-            balance[j] += table[g, j]
-            running -= balance[j]
-        for j in range(len(balance)):
-            value = factor * (running + balance[j])
-            change = max(change, abs(value - gradient[g, j]))
-            gradient[g, j] = value
-            running += 2 * balance[j]
-            balance[j] += table[g, j]
-    return change
-
-
-@compiled
-def climb(
-    scores: Floats, rows: Floats, columns: Floats, n: float, goal: float, kendall_factor: float
-) -> Floats:
-    """The rungs for `standardize`d scores, until two lie past the mean `goal` or K is spent.
-
-    For Kendall's statistic, `kendall_factor` is what standardizing multiplied its gradient by,
-    and the scores are overwritten. It is 0 for a linear statistic.
-    """
+def climb(scores: Floats, rows: Floats, columns: Floats, n: float) -> Floats:
+    """The rungs for `standardize`d scores, until K is spent."""
     table, lower = np.empty_like(scores), np.empty((len(columns), len(columns)))
     work = np.zeros((_ROW_FACTOR + 1, max(len(rows), len(columns))))
     rungs = np.empty((MOST_RUNGS, FIELDS))
@@ -265,21 +223,10 @@ def climb(
         log_det = _factor_curvature(table, rows, columns, work[_SUMS], lower)
         mean, variance = _mean_and_variance(scores, table, rows, lower, work[_DRIFT])
         rate = offset + tilt * mean
-        if kendall_factor:
-            for _ in range(_MOST_FIXED_POINT_STEPS):
-                if not tilt * _concordance(table, scores, kendall_factor) > 10 * tolerance:
-                    break
-                offset = _scale(scores, tilt, rows, columns, tolerance, table, lower, work)
-                rate = offset + tilt * _total(scores, table)
-            log_det = _factor_curvature(table, rows, columns, work[_SUMS], lower)
-            mean, variance = _mean_and_variance(scores, table, rows, lower, work[_DRIFT])
-            mean /= 2
         if not (mean > rungs[k - 1, MEAN] and variance > 0 and math.isfinite(rate + log_det)):
             return rungs[:k]
         rungs[k, TILT], rungs[k, RATE], rungs[k, LOG_DET] = tilt, rate, log_det
-        rungs[k, MEAN], rungs[k, VARIANCE] = mean, np.nan if kendall_factor else variance
-        if k > 1 and rungs[k - 1, MEAN] >= goal:
-            return rungs[: k + 1]
+        rungs[k, MEAN], rungs[k, VARIANCE] = mean, variance
         if variance < 0.25 and n * tilt**2 * variance < 0.05:
             return rungs[: k + 1]
     return rungs

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -37,21 +38,28 @@ class _Tail:
         # A flat piece past the last knot lets every distance be looked up alike.
         self._cubics = np.pad(knots.take(slice(last + 1)).cubics(), ((0, 0), (0, 1)))
         self._reach, self._log_end = reach, min(log_end, log_p[last])
-        self._drop, self._width = log_p[last] - self._log_end, reach - knots.distance[last]
+        self._log_last, self._width = log_p[last], reach - knots.distance[last]
         hazard = math.exp(-((knots.root + knots.adjustment)[last] ** 2) / 2 - log_p[last])
-        hazard *= knots.slope[last] / math.sqrt(2 * math.pi)
-        self._bend = _bend_for(hazard * self._width / self._drop) if self._drop > 0 else 1.0
+        self._fall = hazard * knots.slope[last] / math.sqrt(2 * math.pi) * self._width
 
     def __call__(self, distance: Floats) -> Floats:
         piece = self._distances.searchsorted(distance, "right") - 1
         past = np.minimum(distance, self._distances[-1]) - self._distances.take(piece)
         log_p = log_ndtr(-deviate(self._cubics.take(piece, axis=1), past))
         if len(far := np.flatnonzero(piece == len(self._distances) - 1)):
-            # Near the end, the count of permutations grows like a power of the distance left.
             left = np.maximum(self._reach - distance[far], 0) / max(self._width, 1e-300)
-            share = np.log1p(self._bend * np.minimum(left, 1)) / math.log1p(self._bend)
-            log_p[far] = self._log_end + self._drop * share
+            log_p[far] = bridge(left, self._fall, self._log_last, self._log_end)
         return log_p
+
+
+def bridge(left: Floats, fall: float, log_start: float, log_end: float) -> Floats:
+    """log p with this share of the way `left`, if its tangent at the start falls so far in all.
+
+    Near the end, the count of permutations grows like a power of the distance left.
+    """
+    drop = log_start - log_end
+    bend = _bend_for(fall / drop) if drop > 0 else 1.0
+    return log_end + drop * (np.log1p(bend * np.minimum(left, 1)) / math.log1p(bend))
 
 
 def _is_rising(cubics: Floats, widths: Floats) -> np.ndarray:
@@ -59,6 +67,7 @@ def _is_rising(cubics: Floats, widths: Floats) -> np.ndarray:
     return (cubics[1] + past * (2 * cubics[2] + 3 * past * cubics[3]) > 0).all(axis=0)
 
 
+@lru_cache(maxsize=256)
 def _bend_for(slope: float) -> float:
     """The b for which log(1 + b·x) / log(1 + b) has this slope at x = 1, or the nearest one."""
     bends = np.exp(np.linspace(40, -10, 400))
@@ -78,12 +87,9 @@ class SaddlepointNull(ContinuousNull):
         if sign not in self._tails:
             knots, reach = self._knots(sign), self._outline.end(sign).value - sign * self.mean()
             deepest = -TRUSTED_DEPTH * math.lgamma(self._n + 1)
-            log_end = self._log_end(knots, reach, deepest, sign)
+            log_end = self._outline.end(sign).log_p
             self._tails[sign] = _Tail(knots, reach - self._shift, log_end, deepest)
         return self._tails[sign]
-
-    def _log_end(self, knots: Knots, reach: float, deepest: float, sign: int) -> float:
-        return self._outline.end(sign).log_p
 
     def _log_beyond(self, x: Floats, sign: int) -> Floats:
         distance = x - sign * self.mean()

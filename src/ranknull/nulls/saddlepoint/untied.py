@@ -43,7 +43,7 @@ def climb_untied(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:
     scores = sign * coefficient.untied_terms(bins.middle[:, None], bins.middle, n)
     shares = bins.size / n
     standardize(scores, shares, shares)
-    return climb(scores, shares, shares, float(n), math.inf, 0.0)
+    return climb(scores, shares, shares, float(n))
 
 
 def _rungs(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:

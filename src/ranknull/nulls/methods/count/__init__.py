@@ -1,0 +1,124 @@
+"""Exact tails, each design by the cheapest way that fits in the work allowed.
+
+Work is in operations, of which a core does about three in a nanosecond. It is estimated from the
+design alone, so no result depends on the speed of the machine.
+"""
+
+import numpy as np
+
+from ranknull._threads import in_parts
+from ranknull._types import Floats, Integers
+from ranknull.coefficients.base import Form
+from ranknull.nulls.designs import Designs, Tails
+from ranknull.nulls.methods.count import costs, trend, walk
+from ranknull.nulls.methods.count.lattice import GRID_PRECISION, lattice_of, swept_tails
+
+# Operations for a step of the walk, and for a table of those that it could visit.
+_PER_STEP, _PER_TABLE = 16, 300
+# For a sweep's set-up, for each of its moves, and for each total that a move could span.
+_PER_SWEEP, _PER_MOVE, _PER_TOTAL = 1e6, 100, 0.08
+# For each row of an enumerated table, and for each pair of rows in the trend test's closed form.
+_PER_ROW, _PER_PAIR = 120, 1000
+_MOST_ENUMERATED = 1.7e7
+_MOST_TERMS = 4e6
+# The mean over tie-breakings takes all n! of them, and the estimate of tables can be a little high.
+_LARGEST_N_ALWAYS_ENUMERATED = 10
+
+
+def tails(designs: Designs, work: float, trial: float = 0.0) -> Tails:
+    """NaN where the work is not enough.
+
+    The walk can be far shorter than its estimate, so every design gets a `trial` of that much work.
+    """
+    found, form = Tails.unknown(len(designs)), designs.form
+    can_sweep = work > _PER_SWEEP and form not in (Form.BREAKINGS, Form.OTHER)
+    sizes = costs.sizes_of(designs, can_sweep)
+    if form is Form.CONCORDANCE:
+        chosen = (trend.serves(designs) & (_PER_PAIR * designs.n**2.0 <= work)).nonzero()[0]
+        if len(chosen):
+            found.values[chosen] = trend.tails(designs.take(chosen)).values
+    can_walk = form in (Form.PRODUCT, Form.CONCORDANCE, Form.SUM)
+    walks = np.where(sizes.log_tables <= np.log(work / _PER_TABLE), work, trial)
+    is_walked = (walks > 0) & can_walk
+    sweeps = _sweep_work(designs, sizes.moves) if can_sweep else np.full(len(designs), np.inf)
+    is_swept = sweeps <= work
+    if form is Form.SUM:
+        is_walked &= (
+            designs.patterns.classes[designs.x] * designs.patterns.classes[designs.y] < _MOST_TERMS
+        )
+    if is_walked.any():
+        # Where a sweep would do, the walk gets a trial of a small share of its work.
+        trials = np.where(
+            is_swept,
+            np.minimum((2 * _PER_SWEEP + sweeps / 8) / _sharers(designs, is_swept), walks),
+            walks,
+        )
+        chosen = (is_walked & np.isnan(found.error)).nonzero()[0]
+        found.values[chosen] = walk.tails(designs.take(chosen), trials[chosen] / _PER_STEP).values
+    if is_swept.any():
+        _sweep(designs, (is_swept & np.isnan(found.error)).nonzero()[0], sizes, work, found)
+        # Its lattice was too fine, or it had none.
+        if len(chosen := (is_swept & is_walked & (found.error != 0)).nonzero()[0]):
+            walked = walk.tails(designs.take(chosen), walks[chosen] / _PER_STEP)
+            found.values[chosen[walked.error == 0]] = walked.values[walked.error == 0]
+    if not can_walk:
+        _enumerate(designs, np.isnan(found.error).nonzero()[0], sizes, work, found)
+    return found
+
+
+def _sharers(designs: Designs, is_chosen: np.ndarray) -> Integers | int:
+    """How many totals each design has, for one sweep serves them all."""
+    if np.count_nonzero(is_chosen) < 2:
+        return 1
+    _, index, counts = np.unique(
+        designs.x * len(designs.patterns) + designs.y, return_inverse=True, return_counts=True
+    )
+    return counts[index]
+
+
+def _sweep_work(designs: Designs, moves: Floats) -> Floats:
+    """From a bound on the span of the totals. A sum of terms is only known once it is built."""
+    patterns, x, y = designs.patterns, designs.x, designs.y
+    if not np.isfinite(moves).any() or designs.form not in (Form.PRODUCT, Form.CONCORDANCE):
+        return _work(moves, 0.0)
+    if designs.form is Form.CONCORDANCE:
+        return _work(moves, np.minimum(patterns.untied[0, x], patterns.untied[0, y]))
+    outside = patterns.n - patterns.largest
+    rows, ranges = np.minimum(outside[x], outside[y]), patterns.ranges
+    span = np.minimum(2 * designs.norms, rows * ranges[x] * ranges[y]) / (designs.steps + 1e-100)
+    return _work(moves, np.minimum(span, GRID_PRECISION / 2 * rows))
+
+
+def _work(moves: Floats, span: Floats | float) -> Floats:
+    return _PER_SWEEP + moves * (_PER_MOVE + _PER_TOTAL * span)
+
+
+def _sweep(
+    designs: Designs, chosen: Integers, sizes: costs.Sizes, work: float, found: Tails
+) -> None:
+    def sweep_each(groups: list[Integers]) -> None:
+        for members in groups:
+            k, is_transposed = members[0], sizes.is_transposed[members[0]]
+            margins = designs.margins(k).transposed() if is_transposed else designs.margins(k)
+            widest = ((work - _PER_SWEEP) / sizes.moves[k] - _PER_MOVE) / _PER_TOTAL
+            if lattice := lattice_of(designs, k, is_transposed, widest):
+                found.values[members] = swept_tails(
+                    margins, lattice, designs.totals[members], designs.tolerances[k]
+                )
+
+    in_parts(sweep_each, [[chosen[members] for members in designs.take(chosen).groups()]], 1)
+
+
+def _enumerate(
+    designs: Designs, chosen: Integers, sizes: costs.Sizes, work: float, found: Tails
+) -> None:
+    from ranknull.nulls.methods.count.enumeration import enumerated_tails
+
+    for members in (chosen[group] for group in designs.take(chosen).groups()):
+        margins = designs.margins(members[0])
+        most = min(work / _PER_ROW / margins.n, _MOST_ENUMERATED)
+        if margins.n <= _LARGEST_N_ALWAYS_ENUMERATED:
+            most = np.inf
+        elif designs.form is Form.BREAKINGS or sizes.log_tables[members[0]] > np.log(2 * most):
+            continue
+        found.values[members] = enumerated_tails(margins, designs.totals[members], most)
