@@ -14,6 +14,7 @@ from ranknull._names import TIE_RULES
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.nulls.designs import Tails
 from ranknull.nulls.margins import Margins
+from ranknull.nulls.methods import count
 from ranknull.nulls.methods.count import walk
 from ranknull.nulls.outline import outline_of
 
@@ -79,6 +80,7 @@ def test_rounded_scores_bound_the_enumerated_tails(name, ties, monkeypatch):
         side: rn.corr_test(x, pairings, name, ties=ties, axis=1, alternative=side) for side in SIDES
     }
     monkeypatch.setattr(walk, "tails", lambda designs, steps: Tails.unknown(len(designs)))
+    monkeypatch.setattr(count, "_settle", lambda *given: None)
     for side, true in exact.items():
         gridded = rn.corr_test(
             x, pairings, name, ties=ties, axis=1, alternative=side, method="exact"

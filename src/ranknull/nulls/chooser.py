@@ -43,8 +43,6 @@ _MOST_ERROR, _MOST_ERROR_AMONG_MANY = 0.018, 0.03
 _MEANINGLESS_ERROR = 0.05
 # Gini's index and the footrule are shuffled otherwise, which is less precise than this.
 _MOST_ERROR_OF_SUMS = 0.05
-# A grid's p-value is its upper bound, so its bounds must be this near.
-_WIDEST_GRID = 0.02
 # The 99% interval of 9999 shuffles is this wide at p = 0.03, and wider below.
 _WIDEST_GRID_BEFORE_SHUFFLES = 0.3
 # Below this log p, which is 1e-37, a curve is taken whatever its error.
@@ -131,7 +129,8 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
     from ranknull.nulls.methods import count
 
     work = max(_WORK_AT_ONCE * min(1, _FEW_PAIRS / pairs) ** 2, _LEAST_WORK)
-    grid = _WIDEST_GRID
+    # A grid's p-value is its upper bound, so its bounds must be near.
+    grid = count.NARROW_GRID if form in _CURVED else _WIDEST_GRID_BEFORE_SHUFFLES
     yield Attempt(
         "exact", lambda d: count.tails(d, work if form in _CURVED else _WORK_AT_ONCE), grid
     )

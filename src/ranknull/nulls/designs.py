@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -107,6 +107,21 @@ class Designs:
             rows, columns, counts = margins.sorted_table(sign)
             return float(counts @ (a[rows] * b[columns]))
         return margins.extreme(sign) * (margins.scale[1] if self.form is Form.CONCORDANCE else 1)
+
+    def statistics(self, members: Integers) -> Floats:
+        """The r of totals that share a design."""
+        totals, margins = self.totals[members], self.margins(members[0])
+        if self.form is Form.CONCORDANCE:
+            return totals / margins.scale[1]
+        if self.form is not Form.PRODUCT:
+            return totals
+        # r is linear in the total, so the two ends fix it.
+        (least, most), (low, high) = (
+            [end(sign) for sign in (-1, 1)]
+            for end in (partial(self.extreme, members[0]), margins.extreme)
+        )
+        r = low + (totals - least) * ((high - low) / (most - least))
+        return np.where(np.abs(np.abs(r) - 1) < 1e-14, np.sign(r), r)
 
     def used(self) -> tuple[Integers, Integers, Integers]:
         """The patterns that occur, and the place among them of each design's x and y."""

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ranknull.coefficients.base import Form
 from ranknull.nulls import fits
 from ranknull.nulls.continuous import ContinuousNull
 from ranknull.nulls.designs import Designs, Tails
@@ -19,17 +18,12 @@ def tails(designs: Designs, method: str) -> Tails:
     """NaN where the curve does not fit; if it fits none, that is an error with the reason."""
     found, reason = Tails.unknown(len(designs)), None
     for members in designs.groups():
-        margins, r = designs.margins(members[0]), designs.totals[members]
+        margins, r = designs.margins(members[0]), designs.statistics(members)
         try:
             null = _null(margins, method)
         except ValueError as error:
             reason = reason or CannotServe(str(error))
             continue
-        if designs.form is not Form.SUM:
-            # The total is 0 at the mean, and either end fixes its scale.
-            mean = null.mean()
-            r = mean + r * ((margins.extreme(1) - mean) / designs.extreme(members[0], 1))
-            r = np.where(np.abs(np.abs(r) - 1) < 1e-14, np.sign(r), r)
         with np.errstate(divide="ignore"):
             found.values[members] = np.array(
                 [null._log_tail(r, 1), null._log_tail(-r, -1), 0 * r]

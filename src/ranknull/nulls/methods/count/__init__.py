@@ -21,6 +21,9 @@ _PER_SWEEP, _PER_MOVE, _PER_TOTAL = 1e6, 100, 0.08
 _PER_ROW, _PER_PAIR = 120, 1000
 _MOST_ENUMERATED = 1.7e7
 _MOST_TERMS = 4e6
+#: Bounds this near, as a share of the tail, are as good as any other method gives.
+NARROW_GRID = 0.02
+_FEW_TABLES = 1e6
 # The mean over tie-breakings takes all n! of them, and the estimate of tables can be a little high.
 _LARGEST_N_ALWAYS_ENUMERATED = 10
 
@@ -57,13 +60,25 @@ def tails(designs: Designs, work: float, trial: float = 0.0) -> Tails:
         found.values[chosen] = walk.tails(designs.take(chosen), trials[chosen] / _PER_STEP).values
     if is_swept.any():
         _sweep(designs, (is_swept & np.isnan(found.error)).nonzero()[0], sizes, work, found)
-        # Its lattice was too fine, or it had none.
-        if len(chosen := (is_swept & is_walked & (found.error != 0)).nonzero()[0]):
-            walked = walk.tails(designs.take(chosen), walks[chosen] / _PER_STEP)
-            found.values[chosen[walked.error == 0]] = walked.values[walked.error == 0]
+        # Its lattice was too fine, or it had none. A narrow grid stands if there are many tables.
+        is_rough = ~(found.error <= NARROW_GRID) | (sizes.log_tables <= np.log(_FEW_TABLES))
+        if len(chosen := (is_swept & is_walked & is_rough & (found.error != 0)).nonzero()[0]):
+            _settle(designs, chosen, sizes, walks, work, found)
     if not can_walk:
         _enumerate(designs, np.isnan(found.error).nonzero()[0], sizes, work, found)
     return found
+
+
+def _settle(
+    designs: Designs, chosen: Integers, sizes: costs.Sizes, walks: Floats, work: float, found: Tails
+) -> None:
+    """Exact tails in place of a grid's. One enumeration is quicker than a walk for many totals."""
+    part = designs.take(chosen)
+    if (is_shared := _sharers(part, chosen >= 0) > part.n).any():
+        _enumerate(designs, chosen[is_shared], sizes, work, found)
+        chosen = chosen[found.error[chosen] != 0]
+    walked = walk.tails(designs.take(chosen), walks[chosen] / _PER_STEP)
+    found.values[chosen[walked.error == 0]] = walked.values[walked.error == 0]
 
 
 def _sharers(designs: Designs, is_chosen: np.ndarray) -> Integers | int:
@@ -121,4 +136,5 @@ def _enumerate(
             most = np.inf
         elif designs.form is Form.BREAKINGS or sizes.log_tables[members[0]] > np.log(2 * most):
             continue
-        found.values[members] = enumerated_tails(margins, designs.totals[members], most)
+        values = enumerated_tails(margins, designs.statistics(members), most)
+        found.values[members[values[:, 2] == 0]] = values[values[:, 2] == 0]
