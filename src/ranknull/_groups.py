@@ -1,12 +1,19 @@
-"""Grouping the entries of an array."""
+"""Making arrays, and grouping their entries."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ranknull._types import Integers
+from ranknull._types import Floats, Integers
 
 _VALUES_AT_A_TIME = 2**19
+
+
+def nans(*shape: int) -> Floats:
+    """In a third of the time of `np.full`, which a single test notices."""
+    array = np.empty(shape)
+    array.fill(np.nan)
+    return array
 
 
 def groups_of(labels: Integers) -> Iterator[tuple[int, Integers]]:

@@ -69,17 +69,20 @@ def classes_of(values: NDArray) -> tuple[NDArray[np.int32], Integers, Integers]:
         return few
     order = values.argsort(1)
     order += np.arange(0, count * n, n)[:, None]
-    ordered, is_start = values.take(order), np.ones(values.shape, bool)
+    # One more start closes the last class.
+    ordered, flags = values.take(order), np.empty(values.size + 1, bool)
+    is_start, flags[::n] = flags[:-1].reshape(count, n), True
     np.not_equal(ordered[:, 1:], ordered[:, :-1], out=is_start[:, 1:])
-    starts = np.append(is_start, True).nonzero()[0]
-    numbers, sizes = is_start.cumsum(1, dtype=np.int32) - 1, starts[1:] - starts[:-1]
-    if values.dtype.kind == "f" and np.isnan(ordered[:, -1]).any():
+    starts, numbers = flags.nonzero()[0], is_start.cumsum(1, dtype=np.int32) - 1
+    sizes, last = starts[1:] - starts[:-1], numbers[:, -1]
+    if values.dtype.kind == "f" and np.count_nonzero(np.isnan(ordered[:, -1])):
         # NaN sorts last, and each one has started a class.
         is_missing = np.isnan(ordered)
         numbers[is_missing], sizes = -1, sizes[~is_missing[is_start]]
+        last = numbers.max(1)
     classes = np.empty(values.shape, np.int32)
     classes.ravel()[order] = numbers
-    return classes, sizes, numbers.max(1).astype(np.int64) + 1
+    return classes, sizes, last + np.int64(1)
 
 
 def _of_few_values(values: NDArray) -> tuple[NDArray[np.int32], Integers, Integers] | None:

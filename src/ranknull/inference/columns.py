@@ -1,18 +1,20 @@
 """Columns of data as numbered classes of equal values, and the statistics of pairs of them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ranknull._groups import chunks, groups_of
+from ranknull._lazy import cached_property
 from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.ranks import Ranks, classes_of
 from ranknull.inference.options import Options, tidy
 from ranknull.nulls.patterns import Patterns
+
+_FEW_VALUES = 5000
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class Columns:
     @classmethod
     def of(cls, options: Options, *tables: NDArray) -> Self:
         """From arrays that have a column in each row. NaN is missing; each column needs a value."""
+        if len(tables) == 1:
+            return cls._with(options, *classes_of(tables[0]))
+        # Joining unlike types could tie large integers, and long columns go quicker alone.
+        if tables[0].size < _FEW_VALUES and len({table.dtype for table in tables}) == 1:
+            return cls.of(options, np.concatenate(tables))
         classes, sizes, counts = map(np.concatenate, zip(*map(classes_of, tables), strict=True))
         return cls._with(options, classes, sizes, counts)
 

@@ -69,9 +69,10 @@ def corr_test(
         return result
     options = checked_options(*settings, rng=rng)
     samples = Samples(x, y, axis, nan_policy)
-    found = Results.undefined(len(samples.sizes))
+    parts = []
     for rows, a, b in samples.blocks():
-        found.put(rows, results_of_samples(a, b, options))
+        parts.append((rows, results_of_samples(a, b, options)))
+    found = Results.joined(len(samples.sizes), parts)
     _report_refusals(found)
     return _result(samples, found, options)
 
@@ -90,12 +91,13 @@ def _result(samples: Samples, found: Results, options: Options) -> CorrelationRe
     statistics = found.statistic
 
     def one_if_alike(codes: np.ndarray, names: tuple[str, ...]) -> Any:
-        distinct = set(codes[~np.isnan(statistics)].tolist()) or set(codes.tolist())
+        if len(distinct := set(codes.tolist())) > 1:
+            distinct = set(codes[~np.isnan(statistics)].tolist()) or distinct
         if len(distinct) == 1:
             return names[distinct.pop()]
         return np.array(names)[codes].reshape(samples.shape)
 
-    has_bounds = not np.isnan(found.low).all()
+    has_bounds = np.count_nonzero(found.low == found.low)
     return CorrelationResult(
         statistic=samples.shaped(statistics),
         pvalue=samples.shaped(found.pvalue),

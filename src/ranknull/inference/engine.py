@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._groups import groups_of
+from ranknull._groups import groups_of, nans
 from ranknull._names import APPROXIMATIONS
 from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import RankCoefficient
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 # Standard errors in half of a 99% interval.
 _REACH = 2.576
+_EXACT, _SIMULATED = map(METHOD_NAMES.index, ("exact", "simulated"))
 
 
 def results_of_samples(x: NDArray, y: NDArray, options: Options) -> Results:
@@ -135,7 +136,7 @@ def _tails(
             if not len(chosen):
                 continue
             found = attempt.run(rest if len(chosen) == len(left) else rest.take(chosen))
-            if (serves := attempt.serves(found, alternative)).any():
+            if np.count_nonzero(serves := attempt.serves(found, alternative)):
                 served = left[chosen[serves]]
                 tails.values[served], methods[served] = (
                     found.values[serves],
@@ -168,9 +169,9 @@ def _log_pvalues(log_greater: Any, log_less: Any, alternative: str) -> Floats:
 
 def _bounds(p: Floats, tails: Tails, methods: NDArray, options: Options) -> tuple[Floats, Floats]:
     """Sure ones for a count, and a 99% interval for a simulation."""
-    is_exact, is_simulated = (methods == METHOD_NAMES.index(m) for m in ("exact", "simulated"))
-    if not (is_exact.any() or is_simulated.any()):
-        return p * np.nan, p * np.nan
+    is_exact, is_simulated = methods == _EXACT, methods == _SIMULATED
+    if not np.count_nonzero(is_exact | is_simulated):
+        return (unknown := nans(len(p))), unknown
     error = np.where(is_exact, tails.error, np.where(is_simulated, _REACH * tails.error, np.nan))
     if (is_sure := error == 0).all():
         return p, p

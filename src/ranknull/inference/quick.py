@@ -36,9 +36,9 @@ def quick_test(
             return None
         if not (x.dtype.kind in "fiu" and y.dtype.kind in "fiu"):
             return None
-        xs, ys = x.tolist(), y.tolist()
-        total = sum(xs) + sum(ys)
-        if total != total or len(set(xs)) < n or len(set(ys)) < n:
+        if len(set(xs := x.tolist())) < n or len(set(ys := y.tolist())) < n:
+            return None
+        if (total := sum(xs) + sum(ys)) != total:
             return None
         test = _prepared(n, settings, nan_policy, search_setting())
     except (TypeError, ValueError):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ranknull._groups import nans
 from ranknull._names import METHODS
 from ranknull._text import probability
 from ranknull._types import Floats, Integers
@@ -47,15 +48,23 @@ class Results(NamedTuple):
 
     @classmethod
     def undefined(cls, count: int) -> Self:
-        statistic, pvalue, log_pvalue, low, high = np.full((5, count), np.nan)
-        method, source = np.zeros((2, count), np.int8)
-        return cls(statistic, pvalue, log_pvalue, low, high, method, source, [])
+        numbers, codes = nans(5, count), np.zeros((2, count), np.int8)
+        return cls(
+            numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], codes[0], codes[1], []
+        )
 
-    def put(self, rows: Integers, found: "Results") -> None:
-        columns: tuple[NDArray, ...] = self[:-1]
-        for column, values in zip(columns, found, strict=False):
-            column[rows] = values
-        self.refusals.extend((rows[part], error) for part, error in found.refusals)
+    @classmethod
+    def joined(cls, count: int, parts: list[tuple[Integers, Self]]) -> Self:
+        """Each part has its rows, in order. The rest are undefined."""
+        if parts and len(parts[0][0]) == count:
+            return parts[0][1]
+        whole = cls.undefined(count)
+        columns: tuple[NDArray, ...] = whole[:-1]
+        for rows, found in parts:
+            for column, values in zip(columns, found, strict=False):
+                column[rows] = values
+            whole.refusals.extend((rows[part], error) for part, error in found.refusals)
+        return whole
 
     def record(self, rows: Any, found: Significance) -> None:
         """`found` may hold an array for each number."""

@@ -220,7 +220,7 @@ def _is_lopsided(designs: "Designs") -> np.ndarray:
 def _is_sparse(designs: "Designs") -> np.ndarray:
     outside = designs.patterns.n - designs.patterns.largest
     is_few = outside[designs.x] * outside[designs.y] <= _MOST_OVERLAP * designs.n
-    return is_few & _is_lopsided(designs) if is_few.any() else is_few
+    return is_few & _is_lopsided(designs) if np.count_nonzero(is_few) else is_few
 
 
 def _can_be_deep(designs: "Designs") -> np.ndarray:

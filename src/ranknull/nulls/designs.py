@@ -1,14 +1,14 @@
 """What the methods are given, and what they give back."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ranknull._groups import distinct_pairs, groups_of
+from ranknull._groups import distinct_pairs, groups_of, nans
+from ranknull._lazy import cached_property
 from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Form
 from ranknull.counting.distribution import ROUNDING
@@ -16,6 +16,7 @@ from ranknull.nulls.margins import Margins
 from ranknull.nulls.patterns import Patterns
 
 NO_TERMS = np.empty((0, 0))
+_BOTH = np.arange(2)
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,8 @@ class Designs:
 
     def used(self) -> tuple[Integers, Integers, Integers]:
         """The patterns that occur, and the place among them of each design's x and y."""
+        if len(self.patterns) == 2:
+            return _BOTH, self.x, self.y
         occurs = np.zeros(len(self.patterns), bool)
         occurs[self.x] = occurs[self.y] = True
         places = occurs.cumsum() - 1
@@ -158,7 +161,7 @@ class Tails(NamedTuple):
 
     @classmethod
     def unknown(cls, count: int) -> Self:
-        return cls(np.full((count, 3), math.nan))
+        return cls(nans(count, 3))
 
     @property
     def log_greater(self) -> Floats:

@@ -1,16 +1,17 @@
 """What one column contributes to a null: its classes of equal values, and their summaries."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ranknull._lazy import cached_property
 from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import RankCoefficient
 
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_SHIFT = np.uint64(29)
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,9 @@ class Patterns:
     def keys(self) -> NDArray[np.uint64]:
         """A hash of each pattern. Among a million patterns, two share one with odds of 3e-8."""
         bits = (self.first_ranks << 32 | self.sizes).view(np.uint64)
-        for mixer in _MIXERS * 2:
-            bits = (bits ^ bits >> np.uint64(29)) * mixer
-        return self.total(bits)
+        for mixer in _MIXERS:
+            bits = (bits ^ bits >> _SHIFT) * mixer
+        return self.total(bits ^ bits >> _SHIFT)
 
     @cached_property
     def kinds(self) -> tuple[Integers, Integers]:

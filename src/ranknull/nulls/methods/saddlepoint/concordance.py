@@ -43,7 +43,7 @@ _COUNT, _SLOPE, _CROSS, _CURVE, _CHANGE, _PLANES = range(6)
 
 
 class ConcordanceSolver(Solver):
-    levels = (4, 0.0), (8, 0.35), (16, 0.6), (40, 0.8)
+    levels = (4, 0.35), (8, 0.6), (16, 0.8), (40, math.inf)
 
     def aim(self) -> Aim:
         designs, untied = self.designs, self.designs.patterns.untied

@@ -23,15 +23,17 @@ class Rules(NamedTuple):
 def rules_of(patterns: Patterns, chosen: Integers, size: int) -> Rules:
     """A pattern with no more classes is its own rule."""
     count, classes = len(chosen), patterns.classes[chosen]
-    size = min(size, classes.max())
-    nodes, shares = np.zeros((2, count, size))
-    rules = Rules(nodes, shares, np.minimum(classes, size), np.empty(count))
+    size, is_merged = min(size, max(classes.tolist())), classes > size
+    rules = Rules(
+        np.zeros((count, size)), np.zeros((count, size)), np.minimum(classes, size), np.empty(count)
+    )
     matrices = np.zeros((count, size, size))
     arrays = patterns.sizes, patterns.starts, patterns.scores, chosen
     _lanczos(*arrays, rules.nodes, rules.shares, rules.diversity, matrices)
-    if (is_merged := classes > size).any():
-        rules.nodes[is_merged], vectors = np.linalg.eigh(matrices[is_merged])
-        rules.shares[is_merged] = vectors[:, 0] ** 2 + 1e-100
+    if merged := np.count_nonzero(is_merged):
+        which = slice(None) if merged == count else is_merged
+        rules.nodes[which], vectors = np.linalg.eigh(matrices[which])
+        rules.shares[which] = vectors[:, 0] ** 2 + 1e-100
     return rules
 
 

@@ -27,7 +27,7 @@ _REFINED_NODES = 24
 
 
 class ProductSolver(Solver):
-    levels = (4, 0.0), (7, 0.4), (12, 0.8), (24, 0.92), (64, 0.99)
+    levels = (4, 0.4), (7, 0.8), (12, 0.92), (24, 0.99), (64, math.inf)
 
     def aim(self) -> Aim:
         designs = self.designs

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import log_ndtr
 
+from ranknull._groups import nans
 from ranknull._types import Floats
 from ranknull.nulls.designs import Designs
 
@@ -43,7 +44,7 @@ class Aim(NamedTuple):
 class Solver(ABC):
     """The errors are shares of the tail. Their constants were set against exact counts."""
 
-    #: How many nodes or bins a column gets, and the correlation from which fewer will not do.
+    #: How many nodes or bins a column gets, and the correlation from which it needs more.
     levels: tuple[tuple[int, float], ...]
 
     def __init__(self, designs: Designs) -> None:
@@ -109,18 +110,24 @@ class Solver(ABC):
 
     def _solved(self, goals: Floats) -> Floats:
         """Each at the first level that is fine enough."""
-        designs, solved = self.designs, np.full((len(goals), FIELDS), np.nan)
-        classes = np.maximum(*(designs.patterns.classes[side] for side in (designs.x, designs.y)))
-        strengths, is_open = np.abs(self.correlations()), np.ones(len(goals), bool)
-        for (size, _), (_, strongest) in zip(self.levels, (*self.levels[1:], (0, 9)), strict=True):
-            rows = (is_open & ((strengths < strongest) | (classes <= size))).nonzero()[0]
-            if not len(rows):
+        designs, solved, counts = (
+            self.designs,
+            nans(len(goals), FIELDS),
+            self.designs.patterns.classes,
+        )
+        classes = np.maximum(counts[designs.x], counts[designs.y])
+        strengths, is_open = np.abs(self.correlations()), classes > 0
+        for size, strongest in self.levels:
+            is_whole = classes <= size
+            count = np.count_nonzero(is_chosen := is_open & ((strengths < strongest) | is_whole))
+            if not count:
                 continue
-            part = designs if len(rows) == len(goals) else designs.take(rows)
+            rows = slice(None) if count == len(goals) else is_chosen.nonzero()[0]
+            part = designs if count == len(goals) else designs.take(rows)
             solved[rows] = found = self.solve(part, goals[rows], size)
-            allowed = _MOST_COARSENESS * np.maximum(1, found[:, RATE] - _FAR)
-            is_open[rows] = ~(found[:, COARSENESS] <= allowed) & (classes[rows] > size)
-            if not is_open.any():
+            allowed = _MOST_COARSENESS * np.maximum(1.0, found[:, RATE] - _FAR)
+            is_open[rows] = ~((found[:, COARSENESS] <= allowed) | is_whole[rows])
+            if not np.count_nonzero(is_open):
                 return solved
         solved[solved[:, COARSENESS] > 0.1 * np.maximum(1, solved[:, RATE] / _FAR)] = np.nan
         return solved

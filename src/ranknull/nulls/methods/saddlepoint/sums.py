@@ -29,7 +29,7 @@ _MOST_STEPS = 300
 class SumSolver(Solver):
     """Of one design, with many totals."""
 
-    levels = ((_BINS, 0.0),)
+    levels = ((_BINS, math.inf),)
 
     def __init__(self, designs: Designs) -> None:
         super().__init__(designs)
