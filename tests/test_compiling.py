@@ -37,7 +37,7 @@ print(kernel(0))
 def package(tmp_path):
     """The package's own way of compiling, with a kernel that calls into another file."""
     (folder := tmp_path / "ranknull").mkdir()
-    for name in ("_jit.py", "_files.py"):
+    for name in ("_jit.py", "_files.py", "_pipeline.py"):
         shutil.copy(ROOT / "src" / "ranknull" / name, folder)
     for name, text in (("__init__", ""), ("part", PART.format(1)), ("kernel", KERNEL)):
         (folder / f"{name}.py").write_text(text)

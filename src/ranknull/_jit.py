@@ -16,9 +16,15 @@ from numba.core import caching, serialize
 from numba.core.types.misc import unliteral
 
 from ranknull._files import atomic_path
+from ranknull._pipeline import Compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Compiler,
+}
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^ *(?:from|import) (ranknull[\w.]*)(?: import (\([^)]*\)|.*))?", re.M)
 _CHECKSUM_BYTES = 32

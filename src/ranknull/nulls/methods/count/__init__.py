@@ -34,12 +34,15 @@ def tails(designs: Designs, work: float, trial: float = 0.0) -> Tails:
     The walk can be far shorter than its estimate, so every design gets a `trial` of that much work.
     """
     found, form = Tails.unknown(len(designs)), designs.form
+    if form is Form.CONCORDANCE and np.count_nonzero(is_trend := trend.serves(designs)):
+        chosen = (is_trend & (_PER_PAIR * designs.n**2.0 <= work)).nonzero()[0]
+        found.values[chosen] = trend.tails(designs.take(chosen)).values
+        if len(chosen) == len(designs):
+            return found
+    if not (trial or np.count_nonzero(costs.has_few_classes(designs))):
+        return found
     can_sweep = work > _PER_SWEEP and form not in (Form.BREAKINGS, Form.OTHER)
     sizes = costs.sizes_of(designs, can_sweep)
-    if form is Form.CONCORDANCE:
-        chosen = (trend.serves(designs) & (_PER_PAIR * designs.n**2.0 <= work)).nonzero()[0]
-        if len(chosen):
-            found.values[chosen] = trend.tails(designs.take(chosen)).values
     can_walk = form in (Form.PRODUCT, Form.CONCORDANCE, Form.SUM)
     walks = np.where(sizes.log_tables <= np.log(work / _PER_TABLE), work, trial)
     is_walked = (walks > 0) & can_walk
@@ -49,7 +52,7 @@ def tails(designs: Designs, work: float, trial: float = 0.0) -> Tails:
         is_walked &= (
             designs.patterns.classes[designs.x] * designs.patterns.classes[designs.y] < _MOST_TERMS
         )
-    if is_walked.any():
+    if np.count_nonzero(is_walked):
         # Where a sweep would do, the walk gets a trial of a small share of its work.
         trials = np.where(
             is_swept,
@@ -58,7 +61,7 @@ def tails(designs: Designs, work: float, trial: float = 0.0) -> Tails:
         )
         chosen = (is_walked & np.isnan(found.error)).nonzero()[0]
         found.values[chosen] = walk.tails(designs.take(chosen), trials[chosen] / _PER_STEP).values
-    if is_swept.any():
+    if np.count_nonzero(is_swept):
         _sweep(designs, (is_swept & np.isnan(found.error)).nonzero()[0], sizes, work, found)
         # Its lattice was too fine, or it had none. A narrow grid stands if there are many tables.
         is_rough = ~(found.error <= NARROW_GRID) | (sizes.log_tables <= np.log(_FEW_TABLES))
@@ -94,7 +97,7 @@ def _sharers(designs: Designs, is_chosen: np.ndarray) -> Integers | int:
 def _sweep_work(designs: Designs, moves: Floats) -> Floats:
     """From a bound on the span of the totals. A sum of terms is only known once it is built."""
     patterns, x, y = designs.patterns, designs.x, designs.y
-    if not np.isfinite(moves).any() or designs.form not in (Form.PRODUCT, Form.CONCORDANCE):
+    if not np.count_nonzero(moves < np.inf) or designs.form not in (Form.PRODUCT, Form.CONCORDANCE):
         return _work(moves, 0.0)
     if designs.form is Form.CONCORDANCE:
         return _work(moves, np.minimum(patterns.untied[0, x], patterns.untied[0, y]))

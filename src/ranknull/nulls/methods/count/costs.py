@@ -28,6 +28,11 @@ class Sizes(NamedTuple):
     is_transposed: np.ndarray
 
 
+def has_few_classes(designs: Designs) -> np.ndarray:
+    is_few = designs.patterns.classes <= _MOST_CLASSES
+    return is_few[designs.x] | is_few[designs.y]
+
+
 def sizes_of(designs: Designs, with_sweeps: bool) -> Sizes:
     patterns, found = designs.patterns, np.empty((len(designs), 3))
     table = log_factorial_table(2 * patterns.n.max())

@@ -21,11 +21,13 @@ from ranknull.nulls.designs import Designs
 from ranknull.nulls.methods.saddlepoint import ripples
 from ranknull.nulls.methods.saddlepoint.solver import (
     COARSENESS,
+    ENTROPY,
     FIELDS,
     KURTOSIS,
     LOG_DETERMINANT,
     PARITY,
     RATE,
+    SPREAD,
     TILT,
     VARIANCE,
     Aim,
@@ -36,6 +38,7 @@ _MOST_STEPS = 100
 _TOLERANCE = 1e-3
 # Allowances for error: from ties spread unevenly in a bin, and from a parity that is not sure.
 _UNEVEN_TIES, _UNSURE_PARITY = 0.002, 0.1
+_NEAR_INDEPENDENCE = 0.3
 # log g(m) is t²·(triples/18 + pairs/4) + t⁴·_FOURTH·(m + ½)⁵ + t⁶·_SIXTH·(m + ½)⁷ + ...
 _FOURTH, _SIXTH = -1 / 900, 1 / 19845
 # Planes of the work array that has a number for each cell.
@@ -44,6 +47,7 @@ _COUNT, _SLOPE, _CROSS, _CURVE, _CHANGE, _PLANES = range(6)
 
 class ConcordanceSolver(Solver):
     levels = (4, 0.35), (8, 0.6), (16, 0.8), (40, math.inf)
+    scatter = 0.5, 0.4
 
     def aim(self) -> Aim:
         designs, untied = self.designs, self.designs.patterns.untied
@@ -78,7 +82,21 @@ class ConcordanceSolver(Solver):
         found = ripples.of_products(
             self.designs, n * (1 + (parity == 1.0)) * 1.0, tilts, hazards / n, variances
         )
+        if np.count_nonzero(found):
+            found *= self._unblurred()
         return found + hazards * (1 - parity) * _UNSURE_PARITY
+
+    def _unblurred(self) -> Floats:
+        """The most of a ripple that the total's quadratic part leaves, near independence."""
+        patterns, x, y, n = self.designs.patterns, self.designs.x, self.designs.y, self.designs.n
+        quadratic = (
+            patterns.untied[0] / patterns.n**2 - 2 * patterns.squares / (1.0 * patterns.n) ** 3
+        )
+        gaps = np.minimum(2.0 * patterns.largest, patterns.n)
+        blur = (np.pi * n * n / (gaps[x] * gaps[y])) ** 2 * quadratic[x] * quadratic[y]
+        return (
+            1 + blur * np.maximum(0, 1 - (self.correlations() / _NEAR_INDEPENDENCE) ** 2)
+        ) ** -0.5
 
 
 @compiled
@@ -107,12 +125,25 @@ def _solve_each(
         solved[k, TILT], solved[k, RATE], solved[k, VARIANCE], solved[k, LOG_DETERMINANT] = found
         solved[k, KURTOSIS] = _kurtosis(len(rows), len(columns), cells, band)
         solved[k, COARSENESS] = _coarseness(rows, found[0]) + _coarseness(columns, found[0])
-        tied_in_both = 0.0
-        for i in range(len(rows)):
-            for j in range(len(columns)):
-                share = cells[_COUNT, i, j] / (rows[i, SIZE] * columns[j, SIZE])
-                tied_in_both += rows[i, PAIRS] * columns[j, PAIRS] * share * share / 2
-        solved[k, PARITY] = math.exp(-2 * tied_in_both)
+        solved[k, PARITY], solved[k, ENTROPY] = _graininess(rows, columns, n[k], cells[_COUNT])
+
+
+@inner
+def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float]:
+    """`PARITY` and `ENTROPY`."""
+    tied_in_both, entropy = 0.0, math.log(1 + SPREAD * n)
+    for j in range(len(y)):
+        entropy -= math.log(1 + SPREAD * y[j, SIZE])
+    for i in range(len(x)):
+        ways, x_pairs = 1 / (1 + SPREAD * x[i, SIZE]), _tied_shares(x[i])[0]
+        for j in range(len(y)):
+            share = count[i, j] / (x[i, SIZE] * y[j, SIZE])
+            tied_in_both += x[i, PAIRS] * y[j, PAIRS] * share * share / 2
+            # A cell of merged classes stands for two at least.
+            own = 1 + SPREAD * count[i, j]
+            ways *= own if x_pairs * _tied_shares(y[j])[0] == 1 else own * own
+        entropy += math.log(ways)
+    return math.exp(-2 * tied_in_both), entropy / 2
 
 
 @inner

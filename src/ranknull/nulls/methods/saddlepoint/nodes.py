@@ -18,15 +18,16 @@ class Rules(NamedTuple):
     counts: Integers
     #: The effective number of classes, or 0 if the nodes are the classes themselves.
     diversity: Floats
+    #: How many classes a node stands for.
+    splits: Floats
 
 
 def rules_of(patterns: Patterns, chosen: Integers, size: int) -> Rules:
     """A pattern with no more classes is its own rule."""
     count, classes = len(chosen), patterns.classes[chosen]
     size, is_merged = min(size, max(classes.tolist())), classes > size
-    rules = Rules(
-        np.zeros((count, size)), np.zeros((count, size)), np.minimum(classes, size), np.empty(count)
-    )
+    counts, shape = np.minimum(classes, size), (count, size)
+    rules = Rules(np.zeros(shape), np.zeros(shape), counts, np.empty(count), classes / counts)
     matrices = np.zeros((count, size, size))
     arrays = patterns.sizes, patterns.starts, patterns.scores, chosen
     _lanczos(*arrays, rules.nodes, rules.shares, rules.diversity, matrices)

@@ -12,10 +12,12 @@ from ranknull.nulls.methods.saddlepoint import ripples, second_order
 from ranknull.nulls.methods.saddlepoint.nodes import Rules, rules_of
 from ranknull.nulls.methods.saddlepoint.solver import (
     COARSENESS,
+    ENTROPY,
     FIELDS,
     KURTOSIS,
     LOG_DETERMINANT,
     RATE,
+    SPREAD,
     TILT,
     VARIANCE,
     Aim,
@@ -28,6 +30,7 @@ _REFINED_NODES = 24
 
 class ProductSolver(Solver):
     levels = (4, 0.4), (7, 0.8), (12, 0.92), (24, 0.99), (64, math.inf)
+    scatter = 0.3, 0.25
 
     def aim(self) -> Aim:
         designs = self.designs
@@ -71,6 +74,7 @@ def _solve_each(
     shares: Floats,
     counts: Integers,
     diversity: Floats,
+    splits: Floats,
     terms: Floats,
     x: Integers,
     y: Integers,
@@ -99,12 +103,30 @@ def _solve_each(
         solved[k, LOG_DETERMINANT] = math.log(determinant)
         fourth = free_fourth_moment(scores, rows, len(columns), table, work)
         solved[k, KURTOSIS] = fourth / (n[k] * variance * variance)
+        solved[k, ENTROPY] = _entropy(rows, columns, table, n[k], splits[a], splits[b])
         spans = (nodes[a, len(rows) - 1] - nodes[a, 0]) * (nodes[b, len(columns) - 1] - nodes[b, 0])
         solved[k, COARSENESS] = 0 * tilt
         for own, other in ((a, b), (b, a)):
             if diversity[own]:
                 seen = diversity[other] if diversity[other] else 1 / _squares(shares[other])
                 solved[k, COARSENESS] += n[k] * _quadrature_error(size, seen, tilt * spans / 4)
+
+
+@inner
+def _entropy(
+    rows: Floats, columns: Floats, table: Floats, n: int, down: float, across: float
+) -> float:
+    """That of the cells, less that of the margins. Nodes are split `down` and `across`."""
+    cells = x = y = 1.0
+    for i in range(len(rows)):
+        own = SPREAD * n * rows[i] / down
+        x *= 1 + own
+        for j in range(len(columns)):
+            cells *= 1 + own * table[i, j] / across
+    for share in columns:
+        y *= 1 + SPREAD * n * share / across
+    margins = down * math.log(x) + across * math.log(y) - math.log(1 + SPREAD * n)
+    return (down * across * math.log(cells) - margins) / 2 if cells < np.inf else np.inf
 
 
 @inner

@@ -39,6 +39,8 @@ _MOST_SCALINGS = 30
 _MARGIN = 1.2
 # Merged classes that damp a peak by this much at independence do so under any tilt in use.
 _BLURRED = 12.0
+# They do with so many rows, and no class above 1/this of them.
+_FINE_ROWS, _FINE_CLASSES = 40, 10
 # A design's numbers, in units of a product of scores.
 _STEP, _TILT, _HAZARD, _VARIANCE = range(4)
 
@@ -47,6 +49,25 @@ def of_products(
     designs: Designs, steps: Floats, tilts: Floats, hazards: Floats, variances: Floats
 ) -> Floats:
     """All in units of a product of scores. The lattice's own `steps` are corrected for."""
+    patterns, x, y, each = (
+        designs.patterns,
+        designs.x,
+        designs.y,
+        (steps, tilts, hazards, variances),
+    )
+    is_fine = (patterns.n >= _FINE_ROWS) & (_FINE_CLASSES * patterns.largest <= patterns.n)
+    if not np.count_nonzero(is_smooth := is_fine[x] & is_fine[y]):
+        return _of_bins(designs, *each)
+    usual, ranges, found = patterns.mean_gap, patterns.ranges / 2, np.zeros(len(designs))
+    periods = np.maximum(ranges[x] * usual[y], usual[x] * ranges[y])
+    if len(rows := (~is_smooth | (hazards * periods > np.pi * _NOTICEABLE)).nonzero()[0]):
+        found[rows] = _of_bins(designs.take(rows), *(one[rows] for one in each))
+    return found
+
+
+def _of_bins(
+    designs: Designs, steps: Floats, tilts: Floats, hazards: Floats, variances: Floats
+) -> Floats:
     chosen, x, y = designs.used()
     each, few = (
         np.array([steps, tilts, hazards, variances]).T.copy(),
@@ -131,7 +152,7 @@ def _look(
     size = fields.shape[1]
     cells, work = (
         np.empty((3, size * size), np.float64),
-        np.empty((6 * size + 3, WIDTH), np.float64),
+        np.empty((7 * size + 3, WIDTH), np.float64),
     )
     for k in range(len(x)):
         a, b, hazard, variance = (
@@ -220,28 +241,32 @@ def _tilt(x: Floats, y: Floats, tilt: float, cells: Floats, sums: Floats) -> Non
 def _damp(x: Floats, y: Floats, cells: Floats, work: Floats) -> None:
     """From a frequency in each lane of `work[0]`, -log H into `work[1]`, and its slope next.
 
-    Phases start from the largest row. Then each row, and each column, is turned to suit the rest.
+    From the largest row outwards, each is turned to suit those before it. Then so is each column.
     """
     width, heavy, one, zero = len(y), 0, splat(1.0), splat(0.0)
     for i in range(len(x)):
         heavy = i if x[i, SIZE] > x[heavy, SIZE] else heavy
     squares, turns = load(work, 0) * load(work, 0), load(work, 0) * splat(0.5 / math.pi)
-    for place in range(3, 3 + 6 * width):
+    for place in range(3, 3 + 7 * width):
         store(work, place, zero)
-    for i in range(len(x)):
-        u, v = splat(1e-99), zero
+    for step in range(len(x)):
+        i, u, v = heavy + step if heavy + step < len(x) else len(x) - 1 - step, splat(1e-99), zero
         for j in range(width):
-            cell = i * width + j
-            cosine, sine = _circle(turns * splat(cells[0, cell] - cells[0, heavy * width + j]))
+            cell, at = i * width + j, 3 + 7 * j
+            cosine, sine = _circle(turns * splat(cells[0, cell]))
             fade = squares * splat(cells[1, cell])
             weight = splat(cells[2, cell]) / (one + fade + fade * fade * splat(0.5))
-            store(work, 3 + 6 * j, weight * cosine)
-            store(work, 4 + 6 * j, weight * sine)
-            u, v = u + weight * cosine, v + weight * sine
+            real, imaginary = weight * cosine, weight * sine
+            store(work, at, real)
+            store(work, at + 1, imaginary)
+            work[at + 6, 0] += cells[2, cell]
+            pull = splat(1 / work[at + 6, 0])
+            along, across = load(work, at + 2) * pull, load(work, at + 3) * pull
+            u, v = u + real * along + imaginary * across, v + imaginary * along - real * across
         inverse = one / root(u * u + v * v)
         u, v = u * inverse, v * inverse
         for j in range(width):
-            at, score = 3 + 6 * j, splat(cells[0, i * width + j])
+            at, score = 3 + 7 * j, splat(cells[0, i * width + j])
             real, imaginary = load(work, at), load(work, at + 1)
             real, imaginary = real * u + imaginary * v, imaginary * u - real * v
             store(work, at + 2, load(work, at + 2) + real)
@@ -250,10 +275,10 @@ def _damp(x: Floats, y: Floats, cells: Floats, work: Floats) -> None:
             store(work, at + 5, load(work, at + 5) + imaginary * score)
     damping = slope = zero
     for j in range(width):
-        u, v = load(work, 5 + 6 * j) + splat(1e-99), load(work, 6 + 6 * j)
+        u, v = load(work, 5 + 7 * j) + splat(1e-99), load(work, 6 + 7 * j)
         size = root(u * u + v * v)
         damping = damping + splat(y[j, SIZE]) - size
-        slope = slope + (load(work, 8 + 6 * j) * u - load(work, 7 + 6 * j) * v) / size
+        slope = slope + (load(work, 8 + 7 * j) * u - load(work, 7 + 7 * j) * v) / size
     store(work, 1, damping)
     store(work, 2, slope)
 

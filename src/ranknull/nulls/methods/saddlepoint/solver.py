@@ -15,7 +15,10 @@ from ranknull.nulls.designs import Designs
 #: the tail. `VARIANCE` and `KURTOSIS` are of the total under the tilt, with its cells taken for
 #: Poisson counts. `COARSENESS` estimates the error in log p from merging classes. `PARITY` is how
 #: much likelier than not it is for Kendall's total to be even or odd as if no rows tied in both.
-TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, FIELDS = range(8)
+#: `ENTROPY` is the log of how many tables are likely under the tilt.
+TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, ENTROPY, FIELDS = range(9)
+#: A Poisson count has about √(1 + this·mean) likely values.
+SPREAD = 17
 #: The formula is 0/0 at the mean, so it is solved at least this many deviations out.
 _NEAREST = 0.05
 # The error in log p that merging classes may cause. It grows past a rate of _FAR.
@@ -46,6 +49,8 @@ class Solver(ABC):
 
     #: How many nodes or bins a column gets, and the correlation from which it needs more.
     levels: tuple[tuple[int, float], ...]
+    #: The error from few tables: at independence, and more as the margins leave less room.
+    scatter: tuple[float, float]
 
     def __init__(self, designs: Designs) -> None:
         self.designs = designs
@@ -86,21 +91,24 @@ class Solver(ABC):
             np.sqrt(2 * solved[:, RATE]),
             tilt * aim.step * (1 + np.abs(unevenness)) / 2 + 1e-99,
         )
-        slope = tilt / root
-        ratio = slope * np.sinh(half) / half * np.sqrt(variance)
+        slope, deviation = tilt / root, np.sqrt(variance)
+        ratio = slope * np.sinh(half) / half * deviation
         log_ratio = np.log(ratio) + solved[:, LOG_DETERMINANT] / 2
         deviate = root + log_ratio / root + slope * (aim.distance - aim.goal)
         width = slope * aim.step * (1 + unevenness) / 2
         outwards, inwards = log_ndtr(width - deviate), log_ndtr(width + deviate)
 
         hazard, series = np.sqrt(tilt * tilt + 0.8 / variance), self.series_error(solved)
-        error = self.ripples(aim, solved, hazard) + solved[:, COARSENESS]
+        # The number of tables along the tail's edge strays from its mean by about its root.
+        edge = np.sqrt(hazard * deviation * np.exp(-solved[:, ENTROPY]))
+        edge *= self.scatter[0] - self.scatter[1] * solved[:, LOG_DETERMINANT]
+        error = np.hypot(self.ripples(aim, solved, hazard), edge) + solved[:, COARSENESS]
         error += (aim.step * hazard) ** 2 / 50
         is_refined = (
             (series + error > tolerance) & (error < tolerance) & (series < _MOST_SECOND_TERM)
         )
         for k in (is_refined & (root > 2)).nonzero()[0].tolist():
-            second = self.second_term(k, aim, tilt[k] * math.sqrt(variance[k]))
+            second = self.second_term(k, aim, tilt[k] * deviation[k])
             if abs(factor := _log_factor(root[k], log_ratio[k], second)) < _MOST_SECOND_TERM:
                 outwards[k] += factor
                 inwards[k] = np.log1p(np.expm1(inwards[k]) * math.exp(factor))

@@ -30,6 +30,7 @@ class SumSolver(Solver):
     """Of one design, with many totals."""
 
     levels = ((_BINS, math.inf),)
+    scatter = 0.0, 0.0
 
     def __init__(self, designs: Designs) -> None:
         super().__init__(designs)
@@ -70,7 +71,7 @@ class SumSolver(Solver):
     def solve(self, designs: Designs, goals: Floats, size: int) -> Floats:
         (rows, columns), ones = self._shares, np.ones(len(goals), np.int64)
         shares = np.stack([rows, np.pad(columns, (0, len(rows) - len(columns)))])
-        rules = Rules(shares, shares, np.array(self._scores.shape), np.zeros(2))
+        rules = Rules(shares, shares, np.array(self._scores.shape), np.zeros(2), np.ones(2))
         solved = solve_on(
             rules, self._scores, 0 * ones, ones, designs.n, np.full(len(goals), self._norm), goals
         )
