@@ -26,9 +26,21 @@ def in_parts(work: Callable[..., object], each: Sequence[Any], fewest: int, *sha
     from concurrent.futures import ThreadPoolExecutor
 
     size = max(fewest, -(-count // (threads * _PARTS_PER_THREAD)))
-    pool = ThreadPoolExecutor(threads)
-    try:
-        parts = ([one[at : at + size] for one in each] for at in range(0, count, size))
-        list(pool.map(lambda part: work(*shared, *part), parts))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    starts = list(range(0, count, size))[::-1]
+
+    def take_parts() -> None:
+        try:
+            while True:
+                try:
+                    at = starts.pop()
+                except IndexError:
+                    return
+                work(*shared, *(one[at : at + size] for one in each))
+        finally:
+            starts.clear()  # so that an error, or Ctrl-C, stops the other threads too
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        helpers = [pool.submit(take_parts) for _ in range(threads - 1)]
+        take_parts()
+        for helper in helpers:
+            helper.result()

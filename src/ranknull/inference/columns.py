@@ -15,6 +15,8 @@ from ranknull.inference.options import Options, tidy
 from ranknull.nulls.patterns import Patterns
 
 _FEW_VALUES = 5000
+# After a matrix product, BLAS's threads spin for a while on the cores that the kernels need next.
+_PRODUCTS_WORTH_BLAS = 5e7
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Columns:
         patterns, ties = self.patterns, self.options.ties
         form = patterns.coefficient.form(ties)
         if form is Form.PRODUCT:
-            totals, norms = self._products(x, y), patterns.squares
+            totals, norms = self._products(x, y, needs_totals), patterns.squares
         elif form is Form.CONCORDANCE and needs_totals:
             from ranknull.nulls.pairings.concordance import totals_of_columns
 
@@ -92,14 +94,16 @@ class Columns:
             scores[self.classes < 0] = 0.0
         return scores
 
-    def _products(self, x: Integers, y: Integers) -> Floats:
+    def _products(self, x: Integers, y: Integers, kernels_follow: bool) -> Floats:
         if len(x) == 1:
             return (self._scores[x[0]] * self._scores[y[0]]).sum(keepdims=True)
         (first, last), (least, most) = (x.min(), x.max() + 1), (y.min(), y.max() + 1)
         if (last - first) * (most - least) > 16 * len(x):
             parts = chunks(np.arange(len(x)), self.classes.shape[1])
             return np.concatenate([(self._scores[x[k]] * self._scores[y[k]]).sum(1) for k in parts])
-        products = self._scores[first:last] @ self._scores[least:most].T
+        a, b = self._scores[first:last], self._scores[least:most]
+        is_small = kernels_follow and a.size * len(b) < _PRODUCTS_WORTH_BLAS
+        products = np.einsum("ik,jk->ij", a, b) if is_small else a @ b.T
         return products.take((x - first) * (most - least) + (y - least))
 
     def _by_formula(self, x: Integers, y: Integers) -> Floats:

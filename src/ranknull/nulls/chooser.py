@@ -6,6 +6,7 @@ about three in a nanosecond, and never by the clock. The errors quoted are those
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -153,7 +154,8 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
     # The walk is short near an end of the null and among lumps, however many tables there are.
     needed = _WORK_AT_ONCE if form is Form.SUM else _WORK_WHEN_NEEDED
     grid = _WIDEST_GRID_BEFORE_SHUFFLES if form is Form.SUM else grid
-    yield Attempt("saddlepoint", saddlepoint.tails_to_the_end, -1.0, _DEEPEST, _can_be_deep)
+    deep = partial(saddlepoint.tails_to_the_end, below=_DEEPEST)
+    yield Attempt("saddlepoint", deep, -1.0, _DEEPEST, _can_be_deep)
     yield Attempt("exact", lambda d: count.tails(d, needed, _WORK_WHEN_NEEDED), grid)
     if form is Form.SUM:
         yield Attempt("simulated", _simulate, _MOST_SIMULATED_ERROR, suits=_is_past_shuffles)
@@ -225,13 +227,8 @@ def _is_sparse(designs: "Designs") -> np.ndarray:
 
 def _can_be_deep(designs: "Designs") -> np.ndarray:
     """No tail is below 1 over the number of distinct orders of either column."""
-    from ranknull.nulls.methods import saddlepoint
-
     log_orders = designs.patterns.log_orders
-    can_be = np.minimum(log_orders[designs.x], log_orders[designs.y]) > -_DEEPEST
-    if can_be.any():
-        can_be[can_be] = ~(saddlepoint.tails(designs.take(can_be), np.inf).log_smaller > _DEEPEST)
-    return can_be
+    return np.minimum(log_orders[designs.x], log_orders[designs.y]) > -_DEEPEST
 
 
 def _is_past_shuffles(designs: "Designs") -> np.ndarray:

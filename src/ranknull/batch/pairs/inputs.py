@@ -60,7 +60,7 @@ def _read_files(given: dict[str, Any], in_rows: bool, id_column: Any) -> dict[st
 def _frame(name: str, given: Any, in_rows: bool, id_column: Any) -> pd.DataFrame:
     """With a sample in each row, and their ids as the index."""
     try:
-        frame = pd.DataFrame(given)
+        frame = given if isinstance(given, pd.DataFrame) else pd.DataFrame(given)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not a table of rows and columns ({error})") from None
     if id_column is not None:
@@ -99,7 +99,7 @@ def _numeric(
 ) -> tuple[pd.Index, Floats]:
     is_plain = np.array([isinstance(d, np.dtype) and d.kind in "biuf" for d in frame.dtypes], bool)
     values, is_kept = np.empty(frame.shape[::-1]), np.ones(frame.shape[1], bool)
-    values[is_plain] = frame.iloc[:, is_plain].to_numpy(float).T
+    values[is_plain] = (frame if is_plain.all() else frame.iloc[:, is_plain]).to_numpy(float).T
     is_plain[is_plain] = ~(np.abs(values[is_plain]) >= _LARGEST_EXACT).any(1)
     for place in np.flatnonzero(~is_plain):
         try:

@@ -106,11 +106,9 @@ def enter(tree: Integers, column: int, count: int) -> None:
 @inner
 def balance(tree: Integers, column: int) -> int:
     """How many of the tree's rows lie above this class, less those below."""
-    found, up_to, below = tree[0], column + 1, column
-    while up_to:
-        found -= tree[up_to]
-        up_to &= up_to - 1
-    while below:
-        found -= tree[below]
-        below &= below - 1
+    # The sums up to this class and below it share their nodes from `joint` down.
+    found, node, joint = tree[0] - tree[column + 1], column, column & (column + 1)
+    while node:
+        found -= tree[node] << (node <= joint)
+        node &= node - 1
     return found

@@ -40,10 +40,13 @@ def tails(designs: Designs, tolerance: float = 0.01) -> Tails:
         return found
 
 
-def tails_to_the_end(designs: Designs) -> Tails:
-    """Past the last saddlepoint, the tail is bridged to the known probability of its end."""
+def tails_to_the_end(designs: Designs, below: float = math.inf) -> Tails:
+    """Past the last saddlepoint, the tail is bridged to the known probability of its end.
+
+    That is slow, so it is not done where the log of the tail is plainly not `below` this.
+    """
     found = tails(designs)
-    for k in (~(found.error <= _SUSPECT)).nonzero()[0]:
+    for k in (~((found.error <= _SUSPECT) | (found.log_smaller > below))).nonzero()[0]:
         found.values[k] = _near_an_end(designs.take([k]), found.values[k])
     return found
 

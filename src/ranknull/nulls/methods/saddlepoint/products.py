@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from ranknull._groups import groups_of
 from ranknull._jit import compiled, inner
 from ranknull._threads import in_parts
 from ranknull._types import Floats, Integers
 from ranknull.nulls.designs import NO_TERMS, Designs
-from ranknull.nulls.methods.saddlepoint import ripples, second_order
+from ranknull.nulls.methods.saddlepoint import ripples
 from ranknull.nulls.methods.saddlepoint.nodes import Rules, rules_of
+from ranknull.nulls.methods.saddlepoint.second_order import second_term
 from ranknull.nulls.methods.saddlepoint.solver import (
     COARSENESS,
     ENTROPY,
@@ -48,15 +50,20 @@ class ProductSolver(Solver):
         tilts = aim.sign * solved[:, TILT]
         return ripples.of_products(self.designs, aim.step, tilts, hazards, solved[:, VARIANCE])
 
-    def second_term(self, k: int, aim: Aim, pull: float) -> float:
-        designs, goal = self.designs, aim.goal[k] / self.designs.norms[k]
-        size = _REFINED_NODES if goal > 0.9 else _REFINED_NODES // 2
-        rules = rules_of(designs.patterns, np.array([designs.x[k], designs.y[k]]), size)
-        a, b = ((side, slice(rules.counts[side])) for side in rules.counts.argsort()[::-1])
-        scores = aim.sign[k] * np.outer(rules.nodes[a], rules.nodes[b])
-        return second_order.second_term(
-            scores, rules.shares[a], rules.shares[b], goal, designs.n[k], pull
-        )
+    def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
+        designs, found = self.designs.take(rows), np.empty(len(rows))
+        goals, signs = aim.goal[rows] / designs.norms, aim.sign[rows]
+        chosen, *sides = designs.used()
+        for size, members in groups_of(np.where(goals > 0.9, _REFINED_NODES, _REFINED_NODES // 2)):
+            nodes, shares, counts, *_ = rules_of(designs.patterns, chosen, size)
+            for k in members.tolist():
+                wider, narrower = sorted((side[k] for side in sides), key=counts.item)[::-1]
+                a, b = ((side, slice(counts[side])) for side in (wider, narrower))
+                scores = signs[k] * nodes[a][:, None] * nodes[b]
+                found[k] = second_term(
+                    scores, shares[a], shares[b], goals[k], designs.n[k], pulls[k]
+                )
+        return found
 
 
 def solve_on(

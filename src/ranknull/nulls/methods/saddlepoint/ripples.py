@@ -104,7 +104,7 @@ def _at_harmonics(bins: Bins, x: Integers, y: Integers, each: Floats, kinds: Int
     in_parts(
         _look,
         (x, y, each, bases, found),
-        512,
+        4096 // bins.fields.shape[1],
         bins.fields,
         bins.counts,
         NO_TERMS,
@@ -172,11 +172,13 @@ def _look(
             _tilt(a, b, each[k, _TILT], cells, work)
         for first in range(0, len(harmonics), WIDTH):
             lanes = WIDTH if first + WIDTH < len(harmonics) else len(harmonics) - first
+            is_needed = False
+            for lane in range(WIDTH):
+                f = first + lane if lane < lanes else first
+                work[0, lane], is_needed = bases[k, f] * harmonics[f], is_needed or found[k, f] > 0
+            if not is_needed:
+                continue
             if not is_blurred:
-                for lane in range(WIDTH):
-                    work[0, lane] = (
-                        bases[k, first + lane] * harmonics[first + lane] if lane < lanes else 0.0
-                    )
                 _damp(a, b, cells, work)
             for lane in range(lanes):
                 slope, leeway = abs(work[2, lane]), bases[k, first + lane] / 4

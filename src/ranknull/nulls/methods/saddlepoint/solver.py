@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from ranknull._groups import nans
-from ranknull._types import Floats
+from ranknull._types import Floats, Integers
 from ranknull.nulls.designs import Designs
 
 #: The columns of a solver's output. `TILT` is per unit of the total, and `RATE` is the exponent of
@@ -78,9 +78,9 @@ class Solver(ABC):
         depth = np.minimum(solved[:, RATE], 3) / 100 - 0.02 * solved[:, LOG_DETERMINANT]
         return solved[:, KURTOSIS] * (0.012 + depth)
 
-    def second_term(self, k: int, aim: Aim, pull: float) -> float:
+    def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
         """Of that series, as a share of the first; NaN if it is not known."""
-        return math.nan
+        return nans(len(rows))
 
     def tails(self, tolerance: float) -> Floats:
         """The values of `Tails`, by Barndorff-Nielsen's r* in Skovgaard's conditional form."""
@@ -107,12 +107,13 @@ class Solver(ABC):
         is_refined = (
             (series + error > tolerance) & (error < tolerance) & (series < _MOST_SECOND_TERM)
         )
-        for k in (is_refined & (root > 2)).nonzero()[0].tolist():
-            second = self.second_term(k, aim, tilt[k] * deviation[k])
-            if abs(factor := _log_factor(root[k], log_ratio[k], second)) < _MOST_SECOND_TERM:
-                outwards[k] += factor
-                inwards[k] = np.log1p(np.expm1(inwards[k]) * math.exp(factor))
-                series[k] = series[k] * min(1, _LEFT + series[k]) + _LEFT * abs(factor)
+        if len(rows := (is_refined & (root > 2)).nonzero()[0]):
+            seconds = self.second_terms(rows, aim, (tilt * deviation)[rows])
+            factors = _log_factors(root[rows], log_ratio[rows], seconds)
+            k, factors = (one[np.abs(factors) < _MOST_SECOND_TERM] for one in (rows, factors))
+            outwards[k] += factors
+            inwards[k] = np.log1p(np.expm1(inwards[k]) * np.exp(factors))
+            series[k] = series[k] * np.minimum(1, _LEFT + series[k]) + _LEFT * np.abs(factors)
         sides = np.where(aim.sign > 0, (outwards, inwards), (inwards, outwards))
         return np.array([*sides, error + series]).T
 
@@ -141,9 +142,9 @@ class Solver(ABC):
         return solved
 
 
-def _log_factor(root: float, log_ratio: float, second_term: float) -> float:
+def _log_factors(root: Floats, log_ratio: Floats, second_term: Floats) -> Floats:
     """Daniels's two-term form of Lugannani and Rice's tail, over that of r*."""
     log_density = -(root**2 + math.log(2 * math.pi)) / 2
-    rest = ((1 + second_term) * math.exp(-log_ratio) - 1 + root**-2) / root
-    tail = log_density + np.log(math.exp(log_ndtr(-root) - log_density) + rest)
-    return float(tail - log_ndtr(-root - log_ratio / root))
+    rest = ((1 + second_term) * np.exp(-log_ratio) - 1 + root**-2) / root
+    tail = log_density + np.log(np.exp(log_ndtr(-root) - log_density) + rest)
+    return tail - log_ndtr(-root - log_ratio / root)

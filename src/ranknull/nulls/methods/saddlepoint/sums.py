@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from ranknull._types import Floats
+from ranknull._types import Floats, Integers
 from ranknull.nulls.designs import Designs
-from ranknull.nulls.methods.saddlepoint import ripples, second_order
+from ranknull.nulls.methods.saddlepoint import ripples
 from ranknull.nulls.methods.saddlepoint.nodes import Rules
 from ranknull.nulls.methods.saddlepoint.products import solve_on
+from ranknull.nulls.methods.saddlepoint.second_order import second_term
 from ranknull.nulls.methods.saddlepoint.solver import RATE, TILT, VARIANCE, Aim, Solver
 from ranknull.nulls.outline import binned_terms, outline_of
 from ranknull.nulls.pairings.shuffles import shuffled_statistics
@@ -85,6 +86,11 @@ class SumSolver(Solver):
         terms, tilts = self._scores * self._norm / n, aim.sign * solved[:, TILT]
         return ripples.scan(terms, rows * n, columns * n, step, tilts, hazards, solved[:, VARIANCE])
 
-    def second_term(self, k: int, aim: Aim, pull: float) -> float:
-        scores, goal = aim.sign[k] * self._scores, aim.goal[k] / self._norm
-        return second_order.second_term(scores, *self._shares, goal, self._margins.n, pull)
+    def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
+        n, each = self._margins.n, zip(aim.sign[rows], aim.goal[rows], pulls, strict=True)
+        return np.array(
+            [
+                second_term(sign * self._scores, *self._shares, goal / self._norm, n, pull)
+                for sign, goal, pull in each
+            ]
+        )
