@@ -276,3 +276,9 @@ def test_a_refused_slice_spoils_only_itself():
         found = rn.corr_test(x, [2, 1, 3, 5, 4], axis=1, method="student", nan_policy="omit")
     assert found.pvalue[0] == near(stats.spearmanr(x[0], [2, 1, 3, 5, 4]).pvalue)
     assert np.isnan(found.pvalue[1])
+
+
+def test_one_rare_event_against_many_classes_is_counted():
+    x, y = column_of([43] + [1] * 57), np.arange(100) == 93
+    found = rn.corr_test(x, y, "fisher_yates", alternative="greater")
+    assert (found.method, found.pvalue) == ("exact", pytest.approx(0.07, rel=1e-9, abs=0))

@@ -4,6 +4,8 @@ Work is in operations, of which a core does about three in a nanosecond. It is e
 design alone, so no result depends on the speed of the machine.
 """
 
+import math
+
 import numpy as np
 
 from ranknull._threads import in_parts
@@ -11,7 +13,7 @@ from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Form
 from ranknull.nulls.designs import Designs, Tails
 from ranknull.nulls.methods.count import costs, trend, walk
-from ranknull.nulls.methods.count.lattice import GRID_PRECISION, lattice_of, swept_tails
+from ranknull.nulls.methods.count.lattice import lattice_of, swept_tails
 
 # Operations for a step of the walk, and for a table of those that it could visit.
 _PER_STEP, _PER_TABLE = 16, 300
@@ -23,6 +25,8 @@ _MOST_ENUMERATED = 1.7e7
 _MOST_TERMS = 4e6
 #: Bounds this near, as a share of the tail, are as good as any other method gives.
 NARROW_GRID = 0.02
+# Of the first grid. One finer grid follows if that is likely to be narrow.
+_GRID_PRECISION, _MOST_REFINED, _AIMED_GRID = 2000, 0.3, 0.015
 _FEW_TABLES = 1e6
 # The mean over tie-breakings takes all n! of them, and the estimate of tables can be a little high.
 _LARGEST_N_ALWAYS_ENUMERATED = 10
@@ -104,7 +108,7 @@ def _sweep_work(designs: Designs, moves: Floats) -> Floats:
     outside = patterns.n - patterns.largest
     rows, ranges = np.minimum(outside[x], outside[y]), patterns.ranges
     span = np.minimum(2 * designs.norms, rows * ranges[x] * ranges[y]) / (designs.steps + 1e-100)
-    return _work(moves, np.minimum(span, GRID_PRECISION / 2 * rows))
+    return _work(moves, np.minimum(span, _GRID_PRECISION / 2 * rows))
 
 
 def _work(moves: Floats, span: Floats | float) -> Floats:
@@ -119,10 +123,17 @@ def _sweep(
             k, is_transposed = members[0], sizes.is_transposed[members[0]]
             margins = designs.margins(k).transposed() if is_transposed else designs.margins(k)
             widest = ((work - _PER_SWEEP) / sizes.moves[k] - _PER_MOVE) / _PER_TOTAL
-            if lattice := lattice_of(designs, k, is_transposed, widest):
+            precision = _GRID_PRECISION
+            for _ in range(2):
+                if not (lattice := lattice_of(designs, k, is_transposed, widest, precision)):
+                    break
                 found.values[members] = swept_tails(
                     margins, lattice, designs.totals[members], designs.tolerances[k]
                 )
+                errors = found.error[members]
+                if not len(members := members[(errors > NARROW_GRID) & (errors < _MOST_REFINED)]):
+                    break
+                precision *= 2 ** math.ceil(math.log2(found.error[members].max() / _AIMED_GRID))
 
     in_parts(sweep_each, [[chosen[members] for members in designs.take(chosen).groups()]], 1)
 

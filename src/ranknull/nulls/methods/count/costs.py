@@ -83,7 +83,13 @@ def _log_tables(rows: Integers, columns: Integers, log_factorials: Floats) -> fl
     for size in rows:
         logs += math.lgamma(size + effective) - log_factorials[size]
     whole = math.lgamma(n + m * effective) - math.lgamma(m * effective) - log_factorials[int(n)]
-    return logs - m * math.lgamma(effective) - whole
+    # It can be far too high where one row is nearly everything. The other rows fix a table.
+    bound = largest = 0.0
+    for size in rows:
+        ways = log_choose(log_factorials, size + len(columns) - 1, size)
+        bound, largest = bound + ways, ways if ways > largest else largest
+    logs -= m * math.lgamma(effective) + whole
+    return logs if logs < bound - largest else bound - largest
 
 
 @inner

@@ -11,9 +11,6 @@ from ranknull.nulls.designs import NO_TERMS, Designs
 from ranknull.nulls.margins import Margins, common_step, interactions
 from ranknull.nulls.methods.count import sweep
 
-#: Rounded terms move a total by about 1/this of its range.
-GRID_PRECISION = 2000
-
 
 class Lattice(NamedTuple):
     """A design's total is offset + unit·(the sum of these terms), but for `rounding`."""
@@ -26,8 +23,13 @@ class Lattice(NamedTuple):
     rounding: tuple[float, float] = (0.0, 0.0)
 
 
-def lattice_of(designs: Designs, k: int, is_transposed: bool, widest: float) -> Lattice | None:
-    """The exact one if its totals span no more than `widest`, or else a grid that does."""
+def lattice_of(
+    designs: Designs, k: int, is_transposed: bool, widest: float, precision: float
+) -> Lattice | None:
+    """The exact one if its totals span no more than `widest`, or else a grid that does.
+
+    A grid's rounded terms move a total by about 1/`precision` of its range.
+    """
     margins, patterns = designs.margins(k), designs.patterns
     margins = margins.transposed() if is_transposed else margins
     if designs.form is Form.CONCORDANCE:
@@ -35,10 +37,14 @@ def lattice_of(designs: Designs, k: int, is_transposed: bool, widest: float) -> 
     if designs.form is Form.PRODUCT:
         a, b = (patterns.scores[patterns.classes_of(side[k])] for side in (designs.x, designs.y))
         return _of_terms(
-            margins, np.outer(b, a) if is_transposed else np.outer(a, b), designs.steps[k], widest
+            margins,
+            np.outer(b, a) if is_transposed else np.outer(a, b),
+            designs.steps[k],
+            widest,
+            precision,
         )
     if designs.form is Form.SUM:
-        found = _of_terms(margins, margins.class_terms(), 0.0, widest)
+        found = _of_terms(margins, margins.class_terms(), 0.0, widest, precision)
     else:
         terms = margins.rank_terms() / 2
         reduced = interactions(terms, 0, 0)
@@ -54,7 +60,9 @@ def lattice_of(designs: Designs, k: int, is_transposed: bool, widest: float) -> 
     )
 
 
-def _of_terms(margins: Margins, terms: Floats, step: float, widest: float) -> Lattice | None:
+def _of_terms(
+    margins: Margins, terms: Floats, step: float, widest: float, precision: float
+) -> Lattice | None:
     reduced = interactions(terms, int(margins.x_sizes.argmax()), int(margins.y_sizes.argmax()))
     rising, falling = margins.sorted_table(1), margins.sorted_table(-1)
     offset = float(rising[2] @ (terms - reduced)[rising[:2]])
@@ -63,7 +71,7 @@ def _of_terms(margins: Margins, terms: Floats, step: float, widest: float) -> La
         return Lattice(sweep.TERMS, np.rint(reduced / step), offset, step)
     # A power of two leaves whole and half terms as they are.
     rows = margins.n - margins.x_sizes.max()
-    unit = 2.0 ** round(math.log2(2 * span / (GRID_PRECISION * rows)))
+    unit = 2.0 ** round(math.log2(2 * span / (precision * rows)))
     if span > widest * unit:
         return None
     whole = np.rint(reduced / unit)

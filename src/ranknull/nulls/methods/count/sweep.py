@@ -16,9 +16,13 @@ from ranknull.nulls.methods.count.extremes import extreme_total
 
 #: How taking observations adds to the total.
 TERMS, CONCORDANCE, EXTREMES = range(3)
-# An entry is a state part-way through a class: its index, its window of totals, where their
-# probabilities start in the pool, and the entry before it that has taken as many.
-_STATE, _LOW, _HIGH, _START, _PREVIOUS = range(5)
+# An entry is a state part-way through a class: its index, the same in fields of bits, its window of
+# totals, where their probabilities start in the pool, and the entry before it that took as many.
+_STATE, _BITS, _LOW, _HIGH, _START, _PREVIOUS = range(6)
+# For each class of y: its size, its stride in an index, its field of bits, and how much is free.
+_SIZE, _STRIDE, _SHIFT, _MASK, _FREE = range(5)
+# NumPy's large arrays are much quicker to touch first than numba's, and cost nothing till then.
+_LARGEST_POOL = 2**26
 _FAR = 2**60
 
 
@@ -39,16 +43,19 @@ def sweep(
     radix = np.minimum(y_sizes, sizes.sum()) + 1
     radix[y_sizes.argmax()] = 1
     states, widest = int(radix.prod()), int(sizes.max())
-    found = np.zeros(high - low + 3)
+    found, bits = np.zeros(high - low + 3), np.frexp(radix - 1)[1].astype(np.int64)
+    strides = radix.cumprod() // radix * (radix > 1)
+    span = n * n if kind == CONCORDANCE else 2 * n * int(np.abs(terms).max())
     _sweep(
         kind,
         terms,
         np.stack([order, sizes, np.sign(last - order)], axis=1),
         shares,
         x_sizes.copy(),
-        np.stack([y_sizes, radix, radix.cumprod() // radix * (radix > 1), y_sizes]),
+        np.array([y_sizes, strides, bits.cumsum() - bits, (1 << bits) - 1, y_sizes]),
         np.zeros((widest, states), np.int32),
-        np.empty((2, widest * states + 1, 5), np.int64),
+        np.empty((2, widest * states + 1, 6), np.int64),
+        np.empty((2, min(widest * states * span, _LARGEST_POOL))),
         low,
         high,
         slack,
@@ -67,19 +74,20 @@ def _sweep(
     columns: Integers,
     slots: np.ndarray,
     entries: Integers,
+    pools: Floats,
     low: int,
     high: int,
     slack: int,
     found: Floats,
 ) -> None:
-    """`columns` has y's sizes, the radices and strides of a state's index, and room to decode."""
     old, new, heads = entries[0], entries[1], np.empty(len(slots) + 1, np.int64)
-    source, pool, left = np.empty(1, np.float64), np.empty(1, np.float64), 0
+    source, pool, left = pools[0], pools[1], 0
     for size in rows:
         left += size
-    old[1, _STATE] = old[1, _LOW] = old[1, _HIGH] = old[1, _START] = old[1, _PREVIOUS] = 0
+    for field in range(6):
+        old[1, field] = 0
     source[0], heads[0] = 1.0, 1
-    table = rows, columns[3], shares, shares, terms, kind == CONCORDANCE
+    table = rows, columns[_FREE], shares, shares, terms, kind == CONCORDANCE
     for step in range(len(steps)):
         size, count = steps[step, 1], 0
         for taken in range(1, size + 1):
@@ -92,7 +100,7 @@ def _sweep(
             rows[steps[step, 0]] -= size
             entry = heads[size] if kind != EXTREMES else 0
             while entry:
-                _decode(columns, new[entry, _STATE], left - size)
+                _decode(columns, new[entry, _BITS], left - size)
                 least = low - slack - int(extreme_total(table, -1, 0, 0, left - size, 1))
                 most = high + slack - int(extreme_total(table, -1, 0, 0, left - size, -1))
                 new[entry, _LOW] = least if least > new[entry, _LOW] else new[entry, _LOW]
@@ -122,17 +130,13 @@ def _sweep(
 
 
 @inner
-def _decode(columns: Integers, state: int, left: int) -> None:
-    """Put what is free in each class of y into the last row of `columns`."""
+def _decode(columns: Integers, bits: int, left: int) -> None:
+    """Fill in what is free in each class of y."""
     implied = 0
     for j in range(columns.shape[1]):
-        if columns[2, j]:
-            state, used = divmod(state, columns[1, j])
-            columns[3, j] = columns[0, j] - used
-            left -= columns[3, j]
-        else:
-            implied = j
-    columns[3, implied] = left
+        columns[_FREE, j] = columns[_SIZE, j] - (bits >> columns[_SHIFT, j] & columns[_MASK, j])
+        left, implied = left - columns[_FREE, j], implied if columns[_STRIDE, j] else j
+    columns[_FREE, implied] += left
 
 
 @inner
@@ -150,7 +154,7 @@ def _moves(
     The classes of y take turns, in an order that can be done in place. Returns the entries made.
     """
     kind, terms, step, left, columns, slots, heads, old, new = layer
-    row, size, width, free = step[0], step[1], columns.shape[1], columns[3]
+    row, size, width, free = step[0], step[1], columns.shape[1], columns[_FREE]
     turn = width if size == 1 else 1
     for first in range(0, width, turn):
         for taken in range(size - 1, -1, -1):
@@ -163,7 +167,7 @@ def _moves(
                 own, after = origin[after], origin[after, _PREVIOUS]
                 if own[_HIGH] < own[_LOW]:
                     continue
-                _decode(columns, own[_STATE], left - taken)
+                _decode(columns, own[_BITS], left - taken)
                 lower = ranks = 0
                 for j in range(first + turn):
                     higher, ways = left - taken - lower - free[j], 1.0 if taken else share
@@ -177,13 +181,15 @@ def _moves(
                         elif kind == CONCORDANCE:
                             gain = step[2] * k * (higher - lower - taken)
                         else:
-                            x, y = len(terms) - left, ranks + columns[0, j] - free[j]
+                            x, y = len(terms) - left, ranks + columns[_SIZE, j] - free[j]
                             x_end, y_end = x + size - taken, ranks + free[j]
                             gain = _diagonals(terms, x + taken, y, x_end, y_end, k)
-                        state = own[_STATE] + k * columns[2, j]
+                        state = own[_STATE] + k * columns[_STRIDE, j]
                         if not slots[taken + k - 1, state]:
                             count += 1
                             slots[taken + k - 1, state], new[count, _STATE] = count, state
+                            used = k << columns[_SHIFT, j] if columns[_STRIDE, j] else 0
+                            new[count, _BITS] = own[_BITS] + used
                             new[count, _LOW], new[count, _HIGH] = _FAR, -_FAR
                             new[count, _PREVIOUS], heads[taken + k] = heads[taken + k], count
                         target = new[slots[taken + k - 1, state]]
@@ -197,7 +203,7 @@ def _moves(
                         else:
                             target[_LOW] = low if low < target[_LOW] else target[_LOW]
                             target[_HIGH] = high if high > target[_HIGH] else target[_HIGH]
-                    lower, ranks = lower + free[j], ranks + columns[0, j]
+                    lower, ranks = lower + free[j], ranks + columns[_SIZE, j]
     return count
 
 
@@ -219,14 +225,19 @@ def _spread(values: Floats, shift: int, factor: float, window: Floats, found: Fl
     inside, into = values[first:stop], window[first + shift :]
     for k in range(len(inside)):
         into[k] += factor * inside[k]
-    found[0] += factor * _sum(values[:first])
-    found[-1] += factor * _sum(values[stop:])
+    if first:
+        found[0] += factor * _sum(values[:first])
+    if stop < len(values):
+        found[-1] += factor * _sum(values[stop:])
 
 
 @inner
 def _sum(values: Floats) -> float:
-    """In two running sums, which the processor can add at once."""
-    even = odd = 0.0
-    for k in range(len(values) // 2):
-        even, odd = even + values[2 * k], odd + values[2 * k + 1]
-    return even + odd + (values[-1] if len(values) % 2 else 0.0)
+    """In four running sums, which the processor can add at once."""
+    a = b = c = d = 0.0
+    for k in range(len(values) // 4):
+        a, b = a + values[4 * k], b + values[4 * k + 1]
+        c, d = c + values[4 * k + 2], d + values[4 * k + 3]
+    for value in values[len(values) // 4 * 4 :]:
+        a += value
+    return a + b + c + d
