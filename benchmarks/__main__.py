@@ -18,6 +18,8 @@ TOPICS = {
     "shuffles": "Shuffles and robust gamma",
     "pearson_system": "The Pearson system",
     "all_pairs": "All pairs",
+    "tied_tables": "Tied tables",
+    "tied_accuracy": "Accuracy with ties",
 }
 INTRODUCTION = """# Benchmarks
 

@@ -8,13 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pingouin
-from ranknull.nulls.pairings.choice import tied_null
-from ranknull.nulls.pairings.margins import Margins
 from scipy import stats
 
 import ranknull as rn
 from benchmarks.harness import Row, duration, seconds
-from ranknull.coefficients import COEFFICIENTS, RANK_COEFFICIENTS
+from ranknull.coefficients import COEFFICIENTS
 from ranknull.nulls.base import Null
 
 LONGLEY = Path(__file__).parent.parent / "config" / "examples" / "longley.csv"
@@ -34,11 +32,6 @@ _FORCED = [
     ("r4", 15, "vggfr", None),
     ("borroni_zenga", 14, "pearson_curve", None),
 ]
-_TIES = {
-    "one tie in each column, n = 18": ((1,) * 8 + (2,) + (1,) * 8, (1,) * 3 + (2,) + (1,) * 13),
-    "a binary column, n = 60": ((23, 37), (1,) * 60),
-    "a column of 90% zeros, n = 100": ((90, 3, 4, 2, 1), (2, 1, 3, 4) * 10),
-}
 
 
 def run() -> Iterator[Row]:
@@ -46,11 +39,6 @@ def run() -> Iterator[Row]:
     for name, n, method, target in _FORCED:
         errors = _worst_errors(rn.null(name, n), rn.null(name, n, method=method))
         yield _error_row(f"`{method}` forced on {name}, n = {n}", errors, target)
-    for case, sizes in _TIES.items():
-        for name in ("spearman", "kendall", "gini", "footrule"):
-            margins = Margins(RANK_COEFFICIENTS[name], *sizes, "midrank")
-            errors = _worst_errors(tied_null(margins, "exact"), tied_null(margins, "saddlepoint"))
-            yield _error_row(f"`saddlepoint` forced on {name}, {case}", errors[:2], 20)
     yield from _coverage()
 
 

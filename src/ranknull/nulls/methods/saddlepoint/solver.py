@@ -110,7 +110,8 @@ class Solver(ABC):
         if len(rows := (is_refined & (root > 2)).nonzero()[0]):
             seconds = self.second_terms(rows, aim, (tilt * deviation)[rows])
             factors = _log_factors(root[rows], log_ratio[rows], seconds)
-            k, factors = (one[np.abs(factors) < _MOST_SECOND_TERM] for one in (rows, factors))
+            is_small = np.abs(factors) < _MOST_SECOND_TERM
+            k, factors = rows[is_small], factors[is_small]
             outwards[k] += factors
             inwards[k] = np.log1p(np.expm1(inwards[k]) * np.exp(factors))
             series[k] = series[k] * np.minimum(1, _LEFT + series[k]) + _LEFT * np.abs(factors)
