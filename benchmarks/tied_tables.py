@@ -15,7 +15,7 @@ from benchmarks.harness import Row, new_process, ratio, seconds
 from benchmarks.tied_data import counts, ratings, shares
 from ranknull._types import Floats
 
-_SPARSE = 60, 5800, -3.6, 1.3, 1.2
+_SPARSE = 60, 5799, -3.6, 1.3, 1.2
 _SPARSE_RUN = f"""
 import ranknull
 from benchmarks.tied_data import counts
