@@ -20,6 +20,7 @@ TOPICS = {
     "all_pairs": "All pairs",
     "tied_tables": "Tied tables",
     "tied_accuracy": "Accuracy with ties",
+    "intervals": "Confidence intervals",
 }
 INTRODUCTION = """# Benchmarks
 

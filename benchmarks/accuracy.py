@@ -12,7 +12,6 @@ from scipy import stats
 
 import ranknull as rn
 from benchmarks.harness import Row, duration, seconds
-from ranknull.coefficients import COEFFICIENTS
 from ranknull.nulls.base import Null
 
 LONGLEY = Path(__file__).parent.parent / "config" / "examples" / "longley.csv"
@@ -39,7 +38,6 @@ def run() -> Iterator[Row]:
     for name, n, method, target in _FORCED:
         errors = _worst_errors(rn.null(name, n), rn.null(name, n, method=method))
         yield _error_row(f"`{method}` forced on {name}, n = {n}", errors, target)
-    yield from _coverage()
 
 
 def _worst_errors(exact: Null, approximate: Null) -> list[float]:
@@ -59,17 +57,6 @@ def _error_row(work: str, errors: list[float], target: float | None) -> Row:
         if depth != 1e-6
     )
     return Row(f"{work}: worst error to p = 1e-6", errors[1], "%", target, True, "; ".join(others))
-
-
-def _coverage() -> Iterator[Row]:
-    x, noise = np.random.default_rng(0).normal(size=(2, 4000, 30))
-    y = 0.5 * x + 0.75**0.5 * noise
-    for name in COEFFICIENTS:
-        result = rn.corr_test(x, y, name, axis=1, n_resamples=1, rng=0)
-        (low, high), mean = result.confidence_interval(), result.statistic.mean()
-        note = "4000 normal samples with correlation 0.5; standard error 0.35%"
-        covered = 100 * np.mean((low <= mean) & (mean <= high))
-        yield Row(f"coverage of {name}'s 95% interval, n = 30", covered, "%", 93, note=note)
 
 
 def _peers() -> Iterator[Row]:

@@ -3,9 +3,16 @@
 import json
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "config" / "examples"
 
 
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+
+
+def by_ratio(expected, rel=1e-6):
+    """For p-values: `pytest.approx` alone takes any two numbers below 1e-12 for equal."""
+    return pytest.approx(expected, rel=rel, abs=0)

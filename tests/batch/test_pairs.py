@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
-from support import EXAMPLES
+from support import EXAMPLES, by_ratio
 
 import ranknull as rn
 from ranknull._names import ADJUSTMENTS
@@ -33,30 +33,41 @@ def test_each_row_is_the_test_of_its_pair(name, decimals, missing):
             table[row.x], table[row.y], name, alternative="greater", nan_policy="omit"
         )
         assert (row.n, row.method, row.note) == (one.n, one.method, "")
-        assert (row.statistic, row.pvalue, row.log_pvalue) == pytest.approx((*one, one.log_pvalue))
+        assert (row.statistic, row.pvalue, row.log_pvalue) == by_ratio((*one, one.log_pvalue))
+
+
+def share_of_shuffles(x, y, name, alternative, count=40_000):
+    """With SciPy's ranks, and statistics that rise with the coefficient."""
+    shuffles = np.random.default_rng(0).permuted(np.tile(np.arange(len(y)), (count, 1)), axis=1)
+    shuffles[0] = np.arange(len(y))
+    if name == "kendall":
+        totals, signs = np.zeros(count), np.sign(np.subtract.outer(y, y)).astype(np.int8)
+        for row, value in enumerate(x):
+            totals += signs[shuffles[:, [row]], shuffles[:, x < value]].sum(1)
+    else:
+        scores = np.arange(len(x)) + 1.0
+        if name == "filliben":
+            scores = stats.norm.ppf(stats.beta.median(scores, scores[::-1]))
+        a, b = ([scores[np.sort(v) == value].mean() for value in v] for v in (x, y))
+        totals = (np.array(b)[shuffles] @ a).round(9)
+    less, greater = np.mean(totals <= totals[0]), np.mean(totals >= totals[0])
+    return less if alternative == "less" else min(1, 2 * min(less, greater))
 
 
 @pytest.mark.parametrize("name", ["spearman", "kendall", "filliben"])
-@pytest.mark.parametrize(("rows", "decimals", "missing"), [(24, 1, 0.05), (150, 1, 0), (60, 1, 0)])
+@pytest.mark.parametrize(("rows", "decimals", "missing"), [(24, 1, 0.05), (100, 1, 0)])
 @pytest.mark.parametrize("alternative", ["two-sided", "less"])
-def test_screening_very_many_tie_patterns_stays_near_the_single_test(
+def test_the_curves_of_a_wide_table_are_near_plain_shuffles(
     name, rows, decimals, missing, alternative
 ):
     table = random_table(rows, 34, decimals, missing)
     table["v1"] = -table["v1"]
     found = rn.pairwise(table, name, alternative=alternative)
     assert found.pvalue.notna().all()
-    for row in found.query("method == 'saddlepoint'").iloc[::70].itertuples():
-        one = rn.corr_test(
-            table[row.x],
-            table[row.y],
-            name,
-            alternative=alternative,
-            method="saddlepoint",
-            nan_policy="omit",
-        )
-        assert row.statistic == pytest.approx(one.statistic)
-        assert row.log_pvalue == pytest.approx(one.log_pvalue, abs=0.04, rel=0.01)
+    curves = found.query("method == 'saddlepoint' and pvalue > 0.02").sort_values("pvalue")
+    for row in curves.iloc[[0, len(curves) // 10]].itertuples():
+        p = share_of_shuffles(*table[[row.x, row.y]].dropna().to_numpy().T, name, alternative)
+        assert row.pvalue == by_ratio(p, rel=0.02 + 4 * (2 / p / 40_000) ** 0.5)
 
 
 @pytest.mark.parametrize(("name", "rows"), [("kendall", 12), ("spearman", 20)])
@@ -64,7 +75,7 @@ def test_small_pvalues_of_a_wide_table_of_ratings_are_near_the_exact_ones(name, 
     table = pd.DataFrame(np.random.default_rng(rows).integers(5, size=(rows, 34)))
     for row in rn.pairwise(table, name).query("pvalue < 0.07").itertuples():
         exact = rn.corr_test(table[row.x], table[row.y], name, method="exact").pvalue
-        assert row.pvalue == pytest.approx(exact, rel=1e-9 if rows <= 14 else 0.05)
+        assert row.pvalue == by_ratio(exact, rel=1e-9 if rows <= 14 else 0.05)
 
 
 def test_large_integers_and_times_keep_their_order():
@@ -82,9 +93,7 @@ def test_lumpy_and_perfect_pairs_are_not_left_to_screening():
     table["a"], table["b"], table["copy"] = table.v0 > 0, table.v1 > 0, table.v2
     found = rn.pairwise(table).set_index(["x", "y"])
     for x, y in (("a", "b"), ("v2", "copy")):
-        assert found.pvalue[x, y] == pytest.approx(
-            rn.corr_test(table[x], table[y]).pvalue, rel=1e-6
-        )
+        assert found.pvalue[x, y] == by_ratio(rn.corr_test(table[x], table[y]).pvalue, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +112,9 @@ def test_adjustment_is_over_the_valid_pairs_of_each_coefficient(adjust, theirs):
         )
         if adjust in ("bh", "by"):
             assert np.allclose(
-                valid.pvalue_adjusted, stats.false_discovery_control(valid.pvalue, method=adjust)
+                valid.pvalue_adjusted,
+                stats.false_discovery_control(valid.pvalue, method=adjust),
+                atol=0,
             )
 
 

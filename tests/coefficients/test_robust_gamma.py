@@ -4,7 +4,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLES, reference
+from support import EXAMPLES, by_ratio, reference
 
 import ranknull as rn
 
@@ -38,13 +38,13 @@ def test_reference_values(x, y, case):
     for alternative in ("two-sided", "greater"):
         if expected := case.get("exact_p_" + alternative.replace("-", "_")):
             result = rn.corr_test(x, y, gamma, alternative=alternative)
-            assert (result.pvalue, result.method) == (pytest.approx(expected, rel=1e-9), "exact")
+            assert (result.pvalue, result.method) == (by_ratio(expected, rel=1e-9), "exact")
 
 
 @pytest.mark.parametrize("data", reference("robust_gamma"))
 def test_gaussian_rank_correlation_with_students_test(data):
     result = rn.corr_test(data["x"], data["y"], "gaussian", method="student")
-    assert tuple(result) == pytest.approx(tuple(data["gaussian_student_test"].values()), rel=1e-9)
+    assert tuple(result) == by_ratio(tuple(data["gaussian_student_test"].values()), rel=1e-9)
 
 
 def test_iris():
@@ -61,7 +61,7 @@ def test_a_users_t_norm(t_norm):
     gamma = rn.RobustGamma(tnorm=t_norm, radius=0.8)
     result = rn.corr_test(x, y, gamma)
     assert result.statistic == pytest.approx(values[0])
-    assert result.pvalue == pytest.approx(np.mean(abs(values) >= abs(values[0]) - 1e-12))
+    assert result.pvalue == by_ratio(np.mean(abs(values) >= abs(values[0]) - 1e-12))
     shuffled = rn.permutation_test(x, y, gamma, n_resamples=50, rng=0, keep_values=True).values
     assert abs(shuffled[:, None] - values).min(1).max() < 1e-12
 
@@ -107,7 +107,7 @@ def test_exact_test_reaches_twelve_and_refuses_thirteen():
     gamma = rn.RobustGamma("classical")
     x, y = np.random.default_rng(5).normal(size=(2, 13))
     result = rn.corr_test(x[:11], y[:11], gamma, method="exact")
-    assert result.pvalue == pytest.approx(rn.corr_test(x[:11], y[:11], "kendall").pvalue)
+    assert result.pvalue == by_ratio(rn.corr_test(x[:11], y[:11], "kendall").pvalue)
     with pytest.raises(ValueError, match=r"n = 12.*permutation"):
         rn.corr_test(x, y, gamma, method="exact")
     with pytest.raises(ValueError, match="depends on the data"):

@@ -7,6 +7,7 @@ from itertools import accumulate
 import numpy as np
 import plain
 import pytest
+from support import by_ratio
 
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.counting.count import split
@@ -22,7 +23,7 @@ def test_counts_against_every_permutation(name, n):
     values, null = plain.every_value(name, n), RANK_COEFFICIENTS[name].count(n).run()
     assert np.repeat(null.support, null.counts) == pytest.approx(values, abs=1e-9)
     assert np.diff(null.support).min() > 1e-10
-    assert np.exp(null.log_greater) == pytest.approx(np.cumsum(null.pmf[::-1])[::-1])
+    assert np.exp(null.log_greater) == by_ratio(np.cumsum(null.pmf[::-1])[::-1])
 
 
 def subset_recurrence(n):
@@ -120,4 +121,4 @@ def test_float_weights_on_any_scale_give_the_same_bits():
     weights, support = np.array([1.0, 5, 0, 3, 1]), np.linspace(-1, 1, 5)
     small, large = (Counted.from_weights(support, weights * 2.0**k) for k in (-900, 900))
     assert np.array_equal(small.log_greater, large.log_greater)
-    assert np.exp(small.log_greater) == pytest.approx([1, 0.9, 0.4, 0.1])
+    assert np.exp(small.log_greater) == by_ratio([1, 0.9, 0.4, 0.1])

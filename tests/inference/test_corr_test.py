@@ -7,7 +7,7 @@ import pandas as pd
 import plain
 import pytest
 from scipy import stats
-from support import EXAMPLES, reference
+from support import EXAMPLES, by_ratio, reference
 
 import ranknull as rn
 
@@ -44,7 +44,7 @@ def test_reference_pvalues():
     for name, expected in case["pvalue"].items():
         for alternative, p in expected.items():
             found = rn.corr_test(case["x"], case["y"], name, alternative=alternative).pvalue
-            assert found == pytest.approx(p, rel=1e-9)
+            assert found == by_ratio(p, rel=1e-9)
 
 
 @pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)
@@ -53,7 +53,8 @@ def test_the_quick_path_gives_what_the_general_one_does(name, n):
     x, y = np.random.default_rng(n).normal(size=(2, n))
     quick, general = rn.corr_test(x, y, name), rn.corr_test(pd.Series(x), pd.Series(y), name)
     for field in dataclasses.fields(quick):
-        assert getattr(quick, field.name) == pytest.approx(getattr(general, field.name))
+        ours, theirs = getattr(quick, field.name), getattr(general, field.name)
+        assert ours == theirs or ours == by_ratio(theirs)
     assert quick.confidence_interval() == pytest.approx(general.confidence_interval())
 
 
@@ -81,7 +82,7 @@ def test_along_an_axis_each_slice_gets_its_own_null(name):
     result = rn.corr_test(x, y, name, axis=1, nan_policy="omit")
     for i, j in np.ndindex(3, 2):
         one = rn.corr_test(x[i, :, j], y[i, :, j], name, nan_policy="omit")
-        assert (result.statistic[i, j], result.pvalue[i, j], result.n[i, j]) == pytest.approx(
+        assert (result.statistic[i, j], result.pvalue[i, j], result.n[i, j]) == by_ratio(
             (*one, one.n)
         )
         assert np.broadcast_to(result.source, (3, 2))[i, j] == one.source
@@ -152,5 +153,5 @@ def test_bad_input_names_its_cause(x, y, options, error, cause):
 def test_pearsons_r_is_scipys():
     x, y = np.random.default_rng(3).normal(size=(2, 25))
     ours, theirs = rn.corr_test(x, x + y, "pearson"), stats.pearsonr(x, x + y)
-    assert tuple(ours) == pytest.approx(tuple(theirs))
+    assert tuple(ours) == by_ratio(tuple(theirs))
     assert ours.confidence_interval(0.9) == pytest.approx(theirs.confidence_interval(0.9))

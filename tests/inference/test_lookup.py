@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from support import by_ratio
 
 import ranknull as rn
 
@@ -16,7 +17,7 @@ names = st.sampled_from(plain.RANK_COEFFICIENTS)
 
 
 def test_known_pvalues():
-    assert rn.pvalue(0.5, 20) == pytest.approx(0.02602820855, rel=1e-9)
+    assert rn.pvalue(0.5, 20) == by_ratio(0.02602820855, rel=1e-9)
     assert rn.pvalue(1, 200, "kendall", log=True) == pytest.approx(-862.53884, abs=1e-5)
     assert rn.pvalue(1, 200, "kendall") > 0
 
@@ -93,18 +94,16 @@ def test_auto_says_what_it_did(name, n, method, source):
 def test_approximations_are_near_in_the_middle_and_floored_at_the_end(name, method):
     r = rn.critical_value(0.1, 20, name)
     tolerance = {"student": 0.12, "normal": 0.04}.get(method, 0.015)
-    assert rn.pvalue(r, 20, name, method=method) == pytest.approx(
-        rn.pvalue(r, 20, name), rel=tolerance
-    )
+    assert rn.pvalue(r, 20, name, method=method) == by_ratio(rn.pvalue(r, 20, name), rel=tolerance)
     assert rn.pvalue(1.0, 20, name, method=method) >= 1 / math.factorial(20) * (1 - 1e-12)
 
 
 def test_student_is_uncorrected_and_goes_on_in_logs():
     t = 0.5 * (18 / 0.75) ** 0.5
     for name in ("spearman", "pearson"):
-        assert rn.pvalue(0.5, 20, name, method="student") == pytest.approx(2 * stats.t.sf(t, 18))
+        assert rn.pvalue(0.5, 20, name, method="student") == by_ratio(2 * stats.t.sf(t, 18))
     expected = mpmath.log(mpmath.betainc(499, 0.5, 0, 1 - mpmath.mpf(0.99) ** 2, regularized=True))
-    assert rn.pvalue(0.99, 1000, "pearson", log=True) == pytest.approx(float(expected))
+    assert rn.pvalue(0.99, 1000, "pearson", log=True) == by_ratio(float(expected))
 
 
 @pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)
@@ -150,7 +149,7 @@ def test_an_exact_null_means_what_scipy_means(name):
     k, q = np.arange(len(pmf)), np.array([0.001, 0.3, 0.77, 0.99])
     assert (sum(null.counts), type(null.counts[0])) == (5040, int)
     for r in (support, support + 1e-4):
-        assert null.cdf(r) == pytest.approx(peer.cdf(k))
+        assert null.cdf(r) == by_ratio(peer.cdf(k))
         assert null.sf(r) == pytest.approx(peer.sf(k), abs=1e-14)
     assert null.ppf(q).tolist() == support[peer.ppf(q).astype(int)].tolist()
     assert null.isf(q).tolist() == support[peer.isf(q).astype(int)].tolist()
@@ -168,9 +167,9 @@ def test_an_exact_null_means_what_scipy_means(name):
 @pytest.mark.parametrize("method", APPROXIMATIONS)
 def test_an_approximate_null_is_a_distribution(method):
     null, q = rn.null("kendall", 40, method=method), np.array([1e-6, 0.2, 0.9])
-    assert null.cdf(null.ppf(q)) == pytest.approx(q)
-    assert null.sf(null.isf(q)) == pytest.approx(q)
-    assert null.cdf(0.1) + null.sf(0.1) == pytest.approx(1)
+    assert null.cdf(null.ppf(q)) == by_ratio(q)
+    assert null.sf(null.isf(q)) == by_ratio(q)
+    assert null.cdf(0.1) + null.sf(0.1) == by_ratio(1)
 
 
 def test_counts_above_the_stored_ones_are_found_where_cheap():

@@ -6,6 +6,7 @@ import numpy as np
 import plain
 import pytest
 from scipy import stats
+from support import by_ratio
 
 import ranknull as rn
 from ranknull import copulas
@@ -57,7 +58,7 @@ def test_details_follow_from_the_values_and_the_seed(name):
     assert result.count == np.count_nonzero(values >= result.statistic - 1e-12)
     assert result.pvalue == (result.count + 1) / 1000
     assert (result.null_mean, result.null_std) == pytest.approx((values.mean(), values.std(ddof=1)))
-    assert result.normal_pvalue == pytest.approx(
+    assert result.normal_pvalue == by_ratio(
         stats.norm.sf(result.statistic, values.mean(), values.std(ddof=1))
     )
     assert rn.corr_test(x, y, name, method="permutation", **options).pvalue == result.pvalue
@@ -70,19 +71,6 @@ def test_memory_does_not_grow_with_the_shuffles():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (result.values, peak < 2e6) == (None, True)
-
-
-@pytest.mark.parametrize("name", EVERY)
-def test_intervals_cover_at_thirty(name):
-    """The target is the coefficient's mean at this n, since r4's changes with n."""
-    rng = np.random.default_rng(3)
-    x, noise = rng.normal(size=(2, 5000, 30))
-    y = 0.5 * x + 0.75**0.5 * noise
-    target = rn.corr(x, y, name, axis=1).mean()
-    low, high = rn.corr_test(
-        x[:1500], y[:1500], name, axis=1, n_resamples=1, rng=0
-    ).confidence_interval()
-    assert 0.93 <= np.mean((low <= target) & (target <= high)) <= 0.97
 
 
 @pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)

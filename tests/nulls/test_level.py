@@ -4,6 +4,7 @@ import numpy as np
 import plain
 import pytest
 from scipy import stats
+from support import by_ratio
 
 import ranknull as rn
 
@@ -29,7 +30,7 @@ def test_moment_fits_against_long_simulation(name, n):
     ).values
     pvalues = rn.pvalue(values, n, name)
     for alpha, tolerance in ((0.05, 0.04), (0.002, 0.15)):
-        assert np.mean(pvalues <= alpha) == pytest.approx(alpha, rel=tolerance)
+        assert np.mean(pvalues <= alpha) == by_ratio(alpha, rel=tolerance)
 
 
 @pytest.mark.parametrize("name", [*plain.RANK_COEFFICIENTS, "robust_gamma"])

@@ -4,6 +4,7 @@ import numpy as np
 import plain
 import pytest
 from scipy import stats
+from support import by_ratio
 
 import ranknull as rn
 
@@ -69,13 +70,13 @@ def test_tends_to_the_normal_curve(name):
     null, z = rn.null(name, 10**7), np.array([-1, 0.1, 2, 6])
     assert null.method == "saddlepoint"
     found = rn.pvalue(z * null.var() ** 0.5, 10**7, name, alternative="greater")
-    assert found == pytest.approx(stats.norm.sf(z), rel=0.02 if name == "footrule" else 1e-3)
+    assert found == by_ratio(stats.norm.sf(z), rel=0.02 if name == "footrule" else 1e-3)
 
 
 @pytest.mark.parametrize("name", ["spearman", "gini", "gaussian"])
 @pytest.mark.parametrize("n", [300, 5000])
 def test_agrees_with_four_moments_at_large_n(name, n):
     r = np.array([1, 2, 3, 4]) * rn.null(name, n).var() ** 0.5
-    assert rn.pvalue(r, n, name) == pytest.approx(
+    assert rn.pvalue(r, n, name) == by_ratio(
         rn.pvalue(r, n, name, method="pearson_curve"), rel=0.004
     )

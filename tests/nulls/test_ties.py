@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import reference
+from support import by_ratio, reference
 from tied import column_of, from_sorted_to_reversed, least_p
 
 import ranknull as rn
@@ -36,14 +36,14 @@ def test_reference_pvalues(case):
         for alternative, p in expected.items():
             result = rn.corr_test(case["x"], case["y"], name, alternative=alternative)
             assert (result.pvalue, result.method, result.source) == (
-                pytest.approx(p, rel=1e-9),
+                by_ratio(p, rel=1e-9),
                 "exact",
                 "live",
             )
 
 
 def test_what_r_and_scipy_print_as_0_0139():
-    assert rn.corr_test([10, 10, 20, 30, 30], range(5)).pvalue == pytest.approx(1 / 15)
+    assert rn.corr_test([10, 10, 20, 30, 30], range(5)).pvalue == by_ratio(1 / 15)
 
 
 @pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)
@@ -56,7 +56,7 @@ def test_every_rule_against_every_pairing(name, data):
         values = rn.corr(x, pairings, name, ties=ties, axis=1)
         for alternative, p in plain.tails(values, rn.corr(x, y, name, ties=ties)).items():
             result = rn.corr_test(x, y, name, ties=ties, alternative=alternative)
-            assert (result.pvalue, result.method) == (pytest.approx(p), "exact"), ties
+            assert (result.pvalue, result.method) == (by_ratio(p), "exact"), ties
 
 
 @pytest.mark.parametrize("name", LATTICES)
@@ -96,7 +96,7 @@ def test_rounded_scores_bound_the_enumerated_tails(name, ties, monkeypatch):
 def test_ten_rows_are_exact_for_the_rest(name):
     x = [0, *range(9)]
     result = rn.corr_test(x, range(10), name, alternative="greater")
-    assert result.pvalue_bounds == pytest.approx((2 / math.factorial(10),) * 2)
+    assert result.pvalue_bounds == by_ratio((2 / math.factorial(10),) * 2)
 
 
 def test_two_five_point_scales_at_thirty():
@@ -104,7 +104,7 @@ def test_two_five_point_scales_at_thirty():
     result = rn.corr_test(x, y, alternative="greater")
     table = stats.contingency.crosstab(x, y).count
     expected = stats.random_table(table.sum(1), table.sum(0)).pmf(table)
-    assert (result.pvalue, result.method) == (pytest.approx(expected, rel=1e-9), "exact")
+    assert (result.pvalue, result.method) == (by_ratio(expected, rel=1e-9), "exact")
 
 
 @pytest.mark.parametrize("name", ["spearman", "kendall"])
@@ -112,9 +112,9 @@ def test_special_cases_are_fishers_and_mann_and_whitneys_tests(name):
     rng = np.random.default_rng(1)
     group, outcome, measure = rng.random(300) < 0.3, rng.random(300) < 0.1, rng.normal(size=40)
     fisher = stats.fisher_exact(stats.contingency.crosstab(group, outcome).count, "greater")
-    assert rn.corr_test(group, outcome, name, alternative="greater")[1] == pytest.approx(fisher[1])
+    assert rn.corr_test(group, outcome, name, alternative="greater")[1] == by_ratio(fisher[1])
     sums = stats.mannwhitneyu(measure[group[:40]], measure[~group[:40]], method="exact")
-    assert rn.corr_test(group[:40], measure, name)[1] == pytest.approx(sums.pvalue)
+    assert rn.corr_test(group[:40], measure, name)[1] == by_ratio(sums.pvalue)
 
 
 @pytest.mark.parametrize("name", LATTICES)
@@ -157,7 +157,7 @@ def test_many_classes_against_simulation(name):
     r = rn.corr(x, pairings, name, axis=1)
     result = rn.corr_test(x, pairings[r.argsort()[-10]], name, alternative="greater")
     assert result.method == "saddlepoint"
-    assert result.pvalue == pytest.approx(np.mean(values >= result.statistic), rel=0.08)
+    assert result.pvalue == by_ratio(np.mean(values >= result.statistic), rel=0.08)
 
 
 def test_a_lumpy_null_is_neither_shuffled_nor_smoothed():
@@ -166,7 +166,7 @@ def test_a_lumpy_null_is_neither_shuffled_nor_smoothed():
     result = rn.corr_test(x, y, alternative="greater")
     shuffles = rn.permutation_test(x, y, alternative="greater", n_resamples=200_000, rng=0)
     assert result.method in ("exact", "mixture", "simulated")
-    assert result.pvalue == pytest.approx(shuffles.pvalue, rel=0.03)
+    assert result.pvalue == by_ratio(shuffles.pvalue, rel=0.03)
     nonzero = np.count_nonzero(x)
     perfect = rn.corr_test(x, x, alternative="greater")
     assert perfect.log_pvalue == pytest.approx(-math.log(math.perm(300, nonzero)))
@@ -185,7 +185,7 @@ def test_ordinary_ties_are_not_taken_for_lumpy():
 )
 def test_200_000_rows_in_seven_classes(name, peer):
     x, y = np.random.default_rng(4).integers(7, size=(2, 200_000))
-    assert tuple(rn.corr_test(x, y, name)) == pytest.approx(tuple(peer(x, y)), rel=1e-3)
+    assert tuple(rn.corr_test(x, y, name)) == by_ratio(tuple(peer(x, y)), rel=1e-3)
     sizes = np.bincount(x).tolist()
     log_least = sum(math.lgamma(size + 1) for size in sizes) - math.lgamma(len(x) + 1)
     assert rn.corr_test(x, x, name, alternative="greater").log_pvalue == pytest.approx(log_least)
@@ -193,11 +193,11 @@ def test_200_000_rows_in_seven_classes(name, peer):
 
 def test_student_and_normal_give_what_scipy_prints():
     x, y = np.random.default_rng(5).integers(6, size=(2, 40))
-    assert rn.corr_test(x, y, method="student")[1] == pytest.approx(stats.spearmanr(x, y).pvalue)
-    assert rn.corr_test(x, y, "kendall", method="normal")[1] == pytest.approx(
+    assert rn.corr_test(x, y, method="student")[1] == by_ratio(stats.spearmanr(x, y).pvalue)
+    assert rn.corr_test(x, y, "kendall", method="normal")[1] == by_ratio(
         stats.kendalltau(x, y).pvalue, rel=0.02
     )
-    assert rn.corr_test(x, y, method="pearson_curve")[1] == pytest.approx(
+    assert rn.corr_test(x, y, method="pearson_curve")[1] == by_ratio(
         rn.corr_test(x, y)[1], rel=0.02
     )
 

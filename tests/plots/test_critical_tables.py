@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 from scipy.special import ndtri
+from support import by_ratio
 
 from ranknull.building.critical_tables import write_table
 
@@ -36,7 +37,7 @@ def test_csv_values_are_the_least_extreme_that_hold_the_level(tmp_path):
         allowed = [r for r, tail in tails.items() if tail <= float(row["alpha"])]
         if allowed:
             assert float(row["critical_value"]) == pytest.approx(sign * allowed[0])
-            assert float(row["attained_size"]) == pytest.approx(tails[allowed[0]])
+            assert float(row["attained_size"]) == by_ratio(tails[allowed[0]])
         else:
             assert row["critical_value"] == row["attained_size"] == ""
 

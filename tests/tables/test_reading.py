@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from support import by_ratio
 
 import ranknull as rn
 from ranknull.building.verify import verify
@@ -126,7 +127,7 @@ def test_a_users_folder_extends_the_shipped_tables(tmp_path, monkeypatch):
     before = rn.pvalue(0.2, 210, "footrule")
     monkeypatch.setenv("RANKNULL_TABLES", str(tmp_path))
     assert [rn.null("footrule", n).source for n in (210, 20, 211)] == ["table", "table", "live"]
-    assert before != rn.pvalue(0.2, 210, "footrule") == pytest.approx(before, rel=0.02)
+    assert before != rn.pvalue(0.2, 210, "footrule") == by_ratio(before, rel=0.02)
 
 
 def test_a_missing_shipped_file_falls_back_with_one_warning(tmp_path, monkeypatch):
@@ -145,7 +146,7 @@ def test_approximations_work_without_any_table(name, tmp_path, monkeypatch):
     expected = rn.pvalue(0.3, 140, name)
     monkeypatch.setattr(locations, "SHIPPED", tmp_path)
     monkeypatch.setenv("RANKNULL_TABLES", str(tmp_path))
-    assert rn.pvalue(0.3, 140, name) == pytest.approx(expected, rel=0.1 if name == "r4" else 1e-3)
+    assert rn.pvalue(0.3, 140, name) == by_ratio(expected, rel=0.1 if name == "r4" else 1e-3)
 
 
 @pytest.mark.filterwarnings("ignore:the shipped table")
@@ -155,11 +156,11 @@ def test_tables_of_format_1_still_open(tmp_path, monkeypatch):
     assert [finding.problem for finding in verify(FORMAT_1)] == [None] * 8
     for name, n in (("spearman", 7), ("footrule", 7), ("kendall", 33), ("gaussian", 10)):
         assert rn.null(name, n).source == "table"
-        assert rn.pvalue(1.0, n, name, alternative="greater") == pytest.approx(
+        assert rn.pvalue(1.0, n, name, alternative="greater") == by_ratio(
             1 / np.prod(np.arange(1.0, n + 1))
         )
     assert rn.null("spearman", 10, method="vggfr").source == "table"
-    assert rn.pvalue(0.5, 20, method="saddlepoint") == pytest.approx(0.026028, rel=0.02)
+    assert rn.pvalue(0.5, 20, method="saddlepoint") == by_ratio(0.026028, rel=0.02)
 
 
 def test_threads_and_forks_read_at_once(tmp_path, monkeypatch):

@@ -88,6 +88,10 @@ class RankCoefficient(Coefficient):
     def form(self, ties: str) -> Form:
         return Form.BREAKINGS if ties == "woodbury" else Form.OTHER
 
+    def is_rescaled(self, ties: str) -> bool:
+        """Whether, with any ties, a column scores 1 against itself and the null mean is 0."""
+        return ties == "midrank" and self.form(ties) in (Form.PRODUCT, Form.CONCORDANCE)
+
     def centred_scores(self, first: Integers, size: Integers, n: Integers, ties: str) -> Floats:
         """A score for each class of ties: by default, the values below it less those above."""
         return 2.0 * first + (size - n - 2)

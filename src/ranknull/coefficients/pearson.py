@@ -19,7 +19,6 @@ def deviations(values: NDArray) -> Floats:
     """From the mean, on a scale where their squares neither overflow nor vanish."""
     if not np.isfinite(values).all():
         raise ValueError("Pearson's r is undefined for infinite values; a rank coefficient is not")
-    values = values.astype(float)
     values = np.ldexp(values, -np.frexp(np.abs(values).max(-1, keepdims=True))[1])
     values -= values.mean(-1, keepdims=True)
     return values - values.mean(-1, keepdims=True)

@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from ranknull._names import choose
 from ranknull._types import Floats, Seed
+from ranknull._warnings import warn
 from ranknull.coefficients.base import Coefficient
 from ranknull.coefficients.t_norms import T_NORMS, TNorm, checked_t_norm
 
@@ -68,26 +68,37 @@ class RobustGamma(Coefficient):
             return checked_t_norm(self.tnorm)
         return T_NORMS[choose("tnorm", self.tnorm, T_NORMS)]
 
+    def radii_for(self, x: Floats, y: Floats) -> list[Floats]:
+        """Those in force for samples along the last axis. 0 means the classical ordering."""
+        return list(map(_radius, (x, y), self._orderings, self._radii))
+
     def fixed_for(self, x: NDArray, y: NDArray) -> "RobustGamma":
         if None not in self._radii:
             return self
-        settings = map(_settled, "xy", (x, y), self._orderings, self._radii)
-        orderings, radii = zip(*settings, strict=True)
-        fixed = replace(self, ordering=orderings, radius=radii, tnorm="min")
+        radii = tuple(map(float, self.radii_for(x, y)))
+        for name, ordering, given, radius in zip(
+            "xy", self._orderings, self._radii, radii, strict=True
+        ):
+            if given is None and ordering != "classical" and not radius:
+                warn(
+                    f"the interquartile range of {name} gives robust gamma no radius, so the "
+                    "classical ordering is used there; set one with RobustGamma(radius=...)"
+                )
+        fixed = replace(self, radius=radii, tnorm="min")
         # A user's t-norm has been checked already.
         fixed.__dict__.update(tnorm=self.tnorm, _combine=self._combine)
         return fixed
 
     def _degrees(self, side: int, lower: NDArray, upper: NDArray) -> Floats:
         """How far each of `upper` counts as above each of `lower`, once radii are fixed."""
-        ordering, radius = self._orderings[side], self._radii[side]
+        ordering, radius = self._orderings[side], float(self._radii[side])
         lower = lower[:, None]
         if ordering == "classical" or radius == 0:
             return (upper > lower).astype(float)
         if ordering == "epstol":
             return (upper > lower + radius).astype(float)
         with np.errstate(invalid="ignore", over="ignore"):  # fmax makes 0 of inf - inf
-            return _GRADUAL[ordering](np.fmax(1.0 * upper - lower, 0.0) / radius)
+            return _GRADUAL[ordering](np.fmax(upper - lower, 0.0) / radius)
 
     def of_data(self, x: NDArray, y: NDArray, ties: str, rng: Seed = None) -> Floats:
         gammas = np.empty(x.shape[:-1])
@@ -112,16 +123,9 @@ def _pair(setting: Any) -> tuple[Any, Any]:
     return setting if isinstance(setting, tuple) else (setting, setting)
 
 
-def _settled(name: str, values: NDArray, ordering: str, radius: float | None) -> tuple[str, float]:
-    if radius is not None or ordering == "classical":
-        return ordering, radius or 0.0
-    with np.errstate(invalid="ignore"):
-        low, high = np.percentile(values.astype(float), [25, 75])
-    if not 0 < high - low < math.inf:
-        warnings.warn(
-            f"the interquartile range of {name} gives robust gamma no radius, so the classical "
-            "ordering is used there; set one with RobustGamma(radius=...)",
-            stacklevel=2,
-        )
-        return "classical", 0.0
-    return ordering, float(high - low) / 10
+def _radius(values: Floats, ordering: str, given: float | None) -> Floats:
+    if given is not None or ordering == "classical":
+        return np.full(values.shape[:-1], 0.0 if ordering == "classical" else given, float)
+    with np.errstate(invalid="ignore", over="ignore"):
+        low, high = np.percentile(values, [25, 75], axis=-1)
+        return np.where(np.isfinite(high - low), (high - low) / 10, 0.0)

@@ -1,12 +1,14 @@
 """Columns of data as numbered classes of equal values, and the statistics of pairs of them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ranknull._groups import chunks, groups_of
+from ranknull._input.sparse_rows import SparseRows, blocks_of, like
 from ranknull._lazy import cached_property
 from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Form, RankCoefficient
@@ -14,7 +16,7 @@ from ranknull.coefficients.ranks import Ranks, classes_of
 from ranknull.inference.options import Options, tidy
 from ranknull.nulls.patterns import Patterns
 
-_FEW_VALUES = 5000
+_FEW_VALUES, _VALUES_IN_A_TILE = 5000, 2**20
 # After a matrix product, BLAS's threads spin for a while on the cores that the kernels need next.
 _PRODUCTS_WORTH_BLAS = 5e7
 
@@ -24,23 +26,37 @@ class Columns:
     """Two columns are paired only if they have the same gaps: see `shared`."""
 
     #: [column, row]: each value's class, from 0 in ascending order, or -1 where it is missing.
-    classes: NDArray[np.int32]
+    #: An array, or `SparseRows`.
+    classes: Any
     patterns: Patterns
     options: Options
 
     @classmethod
-    def of(cls, options: Options, *tables: NDArray) -> Self:
-        """From arrays that have a column in each row. NaN is missing; each column needs a value."""
-        if len(tables) == 1:
-            return cls._with(options, *classes_of(tables[0]))
-        # Joining unlike types could tie large integers, and long columns go quicker alone.
-        if tables[0].size < _FEW_VALUES and len({table.dtype for table in tables}) == 1:
-            return cls.of(options, np.concatenate(tables))
-        classes, sizes, counts = map(np.concatenate, zip(*map(classes_of, tables), strict=True))
+    def of(cls, options: Options, x: NDArray, y: NDArray) -> Self:
+        """All of x, then all of y, from arrays that have a column in each row, and no gaps."""
+        if x.size < _FEW_VALUES:  # long columns go quicker alone
+            return cls._with(options, *classes_of(np.concatenate([x, y])))
+        classes, sizes, counts = map(np.concatenate, zip(*map(classes_of, (x, y)), strict=True))
         return cls._with(options, classes, sizes, counts)
 
     @classmethod
-    def _with(cls, options: Options, classes: NDArray, sizes: Integers, counts: Integers) -> Self:
+    def of_table(cls, options: Options, table: Floats | SparseRows) -> Self:
+        """With a column in each row, and NaN for missing."""
+        summaries = []
+
+        def classify(values: Floats) -> NDArray:
+            # A column without values gets some, which no pair reads.
+            if (is_empty := np.isnan(values).all(1, keepdims=True)).any():
+                values = np.where(is_empty, 0.0, values)
+            classes, *summary = classes_of(values)
+            summaries.append(summary)
+            return classes
+
+        classes = like(table, map(classify, blocks_of(table)))
+        return cls._with(options, classes, *map(np.concatenate, zip(*summaries, strict=True)))
+
+    @classmethod
+    def _with(cls, options: Options, classes: Any, sizes: Integers, counts: Integers) -> Self:
         assert isinstance(options.coefficient, RankCoefficient)
         starts = np.zeros(len(counts) + 1, np.int64)
         counts.cumsum(out=starts[1:])
@@ -65,7 +81,23 @@ class Columns:
 
     def values(self, column: int) -> NDArray:
         """Numbers in the same order as the column's own."""
-        return self.classes[column][self.classes[column] >= 0]
+        classes = self.classes[column]
+        return classes[classes >= 0]
+
+    def dense_parts(
+        self, x: Integers, y: Integers
+    ) -> Iterator[tuple[Integers, "Columns", Integers, Integers]]:
+        """Of a sparse table: some of the pairs, their columns alone, and their places in those."""
+        width = max(1, _VALUES_IN_A_TILE // self.classes.shape[1])
+        for _, members in groups_of(x // width * len(self.classes) + y // width):
+            needed, places = np.unique_inverse(np.append(x[members], y[members]))
+            sizes = np.concatenate(
+                [self.patterns.sizes[self.patterns.classes_of(k)] for k in needed]
+            )
+            part = self._with(
+                self.options, self.classes[needed], sizes, self.patterns.classes[needed]
+            )
+            yield members, part, places[: len(members)], places[len(members) :]
 
     @cached_property
     def is_tied(self) -> NDArray[np.bool_]:
@@ -73,6 +105,11 @@ class Columns:
 
     def statistics(self, x: Integers, y: Integers, needs_totals: bool) -> tuple[Floats, Floats]:
         """Each pair's r, and its total as `Designs` has it, if that is needed."""
+        if isinstance(self.classes, SparseRows):
+            found = np.empty((2, len(x)))
+            for members, part, a, b in self.dense_parts(x, y):
+                found[:, members] = part.statistics(a, b, needs_totals)
+            return found[0], found[1]
         patterns, ties = self.patterns, self.options.ties
         form = patterns.coefficient.form(ties)
         if form is Form.PRODUCT:

@@ -1,6 +1,5 @@
 """From two columns of data to a statistic and its p-value."""
 
-import warnings
 from functools import partial
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ranknull._types import Seed
+from ranknull._warnings import warn
 from ranknull.coefficients.base import Coefficient
 from ranknull.inference.engine import results_of_samples
 from ranknull.inference.intervals import intervals_of_samples
@@ -37,7 +37,7 @@ def corr(
     options = checked_options(coefficient, ties=ties, rng=rng)
     samples = Samples(x, y, axis, nan_policy)
     statistics = samples.empty()
-    for rows, a, b in samples.blocks():
+    for rows, a, b in samples.checked_blocks(options):
         statistics[rows] = options.statistics(a, b)
     return samples.shaped(statistics)
 
@@ -70,7 +70,7 @@ def corr_test(
     options = checked_options(*settings, rng=rng)
     samples = Samples(x, y, axis, nan_policy)
     parts = []
-    for rows, a, b in samples.blocks():
+    for rows, a, b in samples.checked_blocks(options):
         parts.append((rows, results_of_samples(a, b, options)))
     found = Results.joined(len(samples.sizes), parts)
     _report_refusals(found)
@@ -84,7 +84,7 @@ def _report_refusals(found: Results) -> None:
     first, count = found.refusals[0][1], sum(len(rows) for rows, _ in found.refusals)
     if np.isnan(found.pvalue).all():
         raise first
-    warnings.warn(f"{count} of {len(found.pvalue)} slices have no p-value: {first}", stacklevel=3)
+    warn(f"{count} of {len(found.pvalue)} slices have no p-value: {first}")
 
 
 def _result(samples: Samples, found: Results, options: Options) -> CorrelationResult:
@@ -110,5 +110,6 @@ def _result(samples: Samples, found: Results, options: Options) -> CorrelationRe
         alternative=options.alternative,
         method=one_if_alike(found.method, METHOD_NAMES),
         source=one_if_alike(found.source, SOURCES),
-        _interval=partial(intervals_of_samples, samples.detached(), statistics.copy(), options),
+        radii=samples.radii(options),
+        _interval=partial(intervals_of_samples, samples, statistics.copy(), options),
     )

@@ -1,106 +1,191 @@
-"""Confidence intervals: Fisher's z, with a jackknife standard error and Student's quantile."""
+"""Confidence intervals: all that either of two intervals covers.
 
-import math
+One is Fisher's z with the jackknife's error, which is right for any population once the sample
+shows its variety. The other inverts a test whose variance follows from the ties alone, and so
+allows for rows that a small or sparse sample happens to lack. The constants are measured by
+`benchmarks/intervals.py`.
+"""
+
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ranknull._groups import groups_of
 from ranknull._types import Floats, Integers
-from ranknull.coefficients.base import RankCoefficient
+from ranknull.coefficients import find_coefficient
+from ranknull.coefficients.base import Form, RankCoefficient
+from ranknull.coefficients.kendall import null_variance
 from ranknull.coefficients.pearson import Pearson
+from ranknull.inference import jackknife
+from ranknull.inference.columns import Columns
+from ranknull.inference.jackknife import Jackknife
 from ranknull.inference.options import Options
 from ranknull.inference.samples import Samples
+from ranknull.nulls.patterns import Patterns
 
-_SMALLEST_N = 4
-# Large samples leave out groups of rows; the count keeps the work near this many rows in all.
-_ROWS_TO_RANK = 2_000_000
-_SHUFFLES = 400
-_FEWEST_GROUPS, _MOST_GROUPS = 20, 200
+_SMALLEST_N, _FEWEST_DEGREES = 4, 3
+# With more effective rows than this, the jackknife takes over from the variance under independence.
+_FEW_ROWS = 12
+# The correction for continuity, as a share of the largest change that one swap of neighbours makes.
+_CORRECTION = 0.25
+_BISECTIONS = 20
+# Ranking this many rows by formula takes about as long as loading the jackknife's kernel.
+_ROWS_WORTH_THE_KERNEL = 2_000_000
+_SIDES = np.array([[-1.0], [1.0]])
 
 
 def intervals_of_samples(
     samples: Samples, statistics: Floats, options: Options, level: float
 ) -> tuple[Any, Any]:
     low, high = samples.empty(), samples.empty()
-    for rows, x, y in samples.blocks(warn=False):
-        for row, a, b in zip(rows, x, y, strict=True):
-            low[row], high[row] = interval(a, b, statistics[row], options, level)
+    for rows, x, y in samples.blocks():
+        low[rows], high[rows] = intervals(x, y, statistics[rows], options, level)
     return samples.shaped(low), samples.shaped(high)
 
 
 def interval_of_permutation(
     order: Integers, r: float, options: Options, level: float
 ) -> tuple[float, float]:
-    return interval(order, np.arange(len(order)), r, options, level)
+    ranks = np.arange(len(order))[None]
+    low, high = intervals(order[None], ranks, np.array([r]), options, level)[:, 0].tolist()
+    return low, high
 
 
-def interval(
-    x: NDArray, y: NDArray, r: float, options: Options, level: float
-) -> tuple[float, float]:
-    from scipy.special import ndtri, stdtrit
+def intervals(x: NDArray, y: NDArray, r: Floats, options: Options, level: float) -> Floats:
+    """[2, sample]: the ends for each row of x against that of y. They vary, and have no gaps."""
+    from scipy.special import ndtri
 
-    n, coefficient = len(x), options.coefficient
-    if math.isnan(r):
-        return math.nan, math.nan
+    (count, n), coefficient = x.shape, options.coefficient
     if n < _SMALLEST_N:
-        return -1.0, 1.0
+        return _SIDES.repeat(count, axis=1)
     if isinstance(coefficient, Pearson):
-        reach = ndtri((1 + level) / 2) / math.sqrt(n - 3)
-        return _around(r, reach) if abs(r) < 1 else (r, r)
-    # Sorted first, so that the order of the rows in a file does not matter.
-    order = np.lexsort((y, x))[np.random.default_rng(0).permutation(n)]
-    x, y, options = (
-        x[order],
-        y[order],
-        options._replace(coefficient=coefficient.fixed_for(x, y), rng=0),
-    )
-    left_out = _left_out_statistics(x, y, options)
-    groups = len(left_out)
-    left_out = np.where(np.isnan(left_out), 0.0, left_out)
-    error = math.sqrt((groups - 1) * left_out.var())
-    # A perfect sample leaves the jackknife nothing to see. One stray row could cost about 1/n.
-    centre = math.copysign(min(abs(r), 1 - 1 / n), r) if abs(r) >= 1 or error == 0 else r
-    error = error if error > 0 else (1 - centre**2) / math.sqrt(n - 3)
-    error = max(error, _least_error(x, y, options) * (1 - centre**2))
-    low, high = _around(centre, stdtrit(groups - 1, (1 + level) / 2) * error / (1 - centre**2))
+        return _holding(r, _around(_centre(r, n), ndtri((1 + level) / 2) / np.sqrt(n - 3)))
+    midranks, (a, b) = options._replace(ties="midrank"), np.arange(2 * count).reshape(2, -1)
+    if not (isinstance(coefficient, RankCoefficient) and coefficient.is_rescaled("midrank")):
+        return _by_spearman(x, y, r, options, level)
+    columns = Columns.of(midranks, x, y)
+    if n > jackknife.MOST_GROUPS or x.size * n > _ROWS_WORTH_THE_KERNEL:
+        errors = None
+    else:
+        errors = jackknife.by_formula(x, y, r, midranks)
+    # Without ties, all tie rules are one.
+    is_other = (columns.is_tied[a] | columns.is_tied[b]) & (options.ties != "midrank")
+    ends = intervals_of_pairs(columns, a, b, np.where(is_other, 0.0, r), level, errors)
+    if is_other.any():
+        ends[:, is_other] = _by_spearman(x[is_other], y[is_other], r[is_other], options, level)
+    return ends
+
+
+def intervals_of_pairs(
+    columns: Columns,
+    x: Integers,
+    y: Integers,
+    r: Floats,
+    level: float,
+    errors: Jackknife | None = None,
+) -> Floats:
+    """For a coefficient that `is_rescaled`."""
+    patterns, errors = columns.patterns, errors or jackknife.by_kernel(columns, x, y, r)
+    rows, variance = _effective_rows(patterns, x, y), _null_variance(patterns, x, y)
+    by_jackknife = _by_jackknife(r, patterns.n[x], errors, rows, variance, level)
+    return _holding(r, by_jackknife, _by_ties(patterns, x, y, r, level))
+
+
+def _by_spearman(x: NDArray, y: NDArray, r: Floats, options: Options, level: float) -> Floats:
+    """Any other statistic takes Spearman's allowance for ties, stretched to its own range."""
+    (count, n), coefficient = x.shape, options.coefficient
+    spearman = options._replace(coefficient=find_coefficient("spearman"), ties="midrank")
+    patterns, (a, b) = Columns.of(spearman, x, y).patterns, np.arange(2 * count).reshape(2, -1)
+    rho, rising, other = spearman.statistics(x, y), np.sort(x), np.sort(y)
+    least, most = (spearman.statistics(rising, v) for v in (other[:, ::-1], other))
     if isinstance(coefficient, RankCoefficient):
-        low = max(low, coefficient.least(n)[0])
-    return min(low, r), max(high, r)
+        seeded = options._replace(rng=0)
+        span = seeded.statistics(rising, other) - seeded.statistics(rising, other[:, ::-1])
+        stretch = np.abs(span) / (most - least)
+    else:  # gamma reaches 1 and -1 whatever the ties
+        stretch = 1 / np.where(rho < 0, -least, most)
+    by_ties = r + (_by_ties(patterns, a, b, rho, level) - rho) * stretch
+    errors, rows = jackknife.by_formula(x, y, r, options), _effective_rows(patterns, a, b)
+    ends = _holding(r, _by_jackknife(r, n, errors, rows, 1 / (n - 1), level), by_ties)
+    if isinstance(coefficient, RankCoefficient):
+        ends[0] = np.maximum(ends[0], np.minimum(r, coefficient.least(n)[0]))
+    return ends
 
 
-def _least_error(x: NDArray, y: NDArray, options: Options) -> float:
-    """With a dominant value, a cell can be empty, and the jackknife blind to its variation.
+def _by_jackknife(
+    r: Floats, n: Any, errors: Jackknife, rows: Floats, null_variance: Any, level: float
+) -> Floats:
+    from scipy.special import stdtrit
 
-    The spread under independence then stands in, from a fixed set of shuffles.
+    centre, quantiles = _centre(r, n), np.empty(len(r))
+    degrees = np.minimum(np.rint(rows), errors.parts).astype(np.int64) - 1
+    for count, members in groups_of(np.maximum(degrees, _FEWEST_DEGREES)):
+        quantiles[members] = stdtrit(count, (1 + level) / 2)
+    # A perfect sample leaves the jackknife nothing to see.
+    variance = np.where(centre == r, errors.variance / (1 - centre**2) ** 2, null_variance)
+    # The estimate of the bias is noisy, so it moves one end out and neither in.
+    shift = _SIDES * np.maximum(-_SIDES * errors.bias, 0)
+    return _around(centre, quantiles * np.sqrt(variance)) + shift
+
+
+def _by_ties(patterns: Patterns, x: Integers, y: Integers, r: Floats, level: float) -> Floats:
+    """The values from which r is not significantly far, by a model of its variance at each.
+
+    The model is the variance under independence, which shrinks as in Fisher's z, and that of two
+    counts: of rare rows that coincide, and of rows that spoil a perfect table.
     """
-    n = len(x)
-    if (
-        n * _SHUFFLES > _ROWS_TO_RANK
-        or max(np.unique_counts(v).counts.max() for v in (x, y)) <= n / 2
-    ):
-        return 0.0
-    shuffles = np.random.default_rng(0).permuted(np.tile(y, (_SHUFFLES, 1)), axis=1)
-    return float(options.statistics(np.tile(x, (_SHUFFLES, 1)), shuffles).std())
+    from scipy.special import ndtri
+
+    n, rows = patterns.n[x], _effective_rows(patterns, x, y)
+    skews, gaps = _shapes(patterns)
+    skew, gap, variance = skews[x] * skews[y], gaps[x] * gaps[y], _null_variance(patterns, x, y)
+    share = np.maximum(np.sqrt(np.minimum(_FEW_ROWS / rows, 1)), 1 - rows / n)
+    allowed = ndtri((1 + level) / 2) ** 2 * variance
+    start = np.clip(r + _SIDES * _CORRECTION * gap * variance, -1, 1)
+    # At its peak, the first count's term is 4/27 of the skew, and the second's 27/512 of the gap.
+    step = np.minimum(np.sqrt(allowed * (1 + np.abs(skew) / 6 + gap / 18)), 1 - _SIDES * start)
+    ends, step = start + _SIDES * step, _SIDES * step
+    for _ in range(_BISECTIONS):
+        step /= 2
+        size = np.abs(value := ends - step)
+        counts = skew * value * (1 - size) + gap / 2 * size * size * size
+        model = share * (1 - size * size) ** 2 + counts * (1 - size)
+        ends = np.where((value - start) ** 2 > allowed * model, value, ends)
+    return ends
 
 
-def _around(r: float, reach: float) -> tuple[float, float]:
-    return math.tanh(math.atanh(r) - reach), math.tanh(math.atanh(r) + reach)
+def _shapes(patterns: Patterns) -> tuple[Floats, Floats]:
+    """Of each column's standardised scores: the skewness, and the widest gap between classes."""
+    deviations, gaps = np.sqrt(patterns.squares / patterns.n), np.diff(patterns.scores, append=0)
+    gaps[patterns.starts[1:] - 1] = 0
+    deviations[deviations == 0] = 1  # no pair has a constant column
+    cubes = patterns.total(patterns.sizes * patterns.scores**2 * patterns.scores) / patterns.n
+    return cubes / deviations**3, np.maximum.reduceat(gaps, patterns.starts[:-1]) / deviations
 
 
-def _left_out_statistics(x: NDArray, y: NDArray, options: Options) -> Floats:
-    """NaN where what is left is constant."""
-    n = len(x)
-    groups = min(n, _MOST_GROUPS, max(_FEWEST_GROUPS, _ROWS_TO_RANK // n))
-    statistics = np.full(groups, np.nan)
-    # The first n % groups groups have one row more, so what they leave is an array of its own.
-    # A very long sample goes one group at a time.
-    for block in np.split(
-        np.arange(groups), [n % groups] if n < _ROWS_TO_RANK / groups else groups
-    ):
-        if len(block):
-            kept = np.array([np.delete(np.arange(n), np.s_[group::groups]) for group in block])
-            a, b = x[kept], y[kept]
-            if (varies := (a != a[:, :1]).any(1) & (b != b[:, :1]).any(1)).any():
-                statistics[block[varies]] = options.statistics(a[varies], b[varies])
-    return statistics
+def _effective_rows(patterns: Patterns, x: Integers, y: Integers) -> Floats:
+    """n, times the share of the variance of each column's ranks that its ties leave."""
+    n, triples = patterns.n[x] * 1.0, patterns.untied[1]
+    return n * (triples[x] * triples[y]) / (n * (n - 1) * (n - 2)) ** 2
+
+
+def _null_variance(patterns: Patterns, x: Integers, y: Integers) -> Floats:
+    if patterns.coefficient.form("midrank") is Form.PRODUCT:
+        return 1 / (patterns.n[x] - 1)
+    a, b = patterns.untied[:, x], patterns.untied[:, y]
+    return 4 * null_variance(patterns.n[x], a, b) / (a[0] * b[0])
+
+
+def _centre(r: Floats, n: Any) -> Floats:
+    """One stray row would cost a perfect sample about 1/n."""
+    return np.where(np.abs(r) < 1, r, np.sign(r) * (1 - 1 / n))
+
+
+def _around(r: Floats, reach: Any) -> Floats:
+    return np.tanh(np.arctanh(r) + _SIDES * reach)
+
+
+def _holding(r: Floats, *intervals: Floats) -> Floats:
+    low, high = np.clip(intervals, -1, 1).transpose(1, 0, 2)
+    return np.array([np.minimum(low.min(0), r), np.maximum(high.max(0), r)])

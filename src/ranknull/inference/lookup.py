@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ranknull._groups import groups_of
+from ranknull._input.containers import as_numbers
 from ranknull._names import ALTERNATIVES, METHODS, choose
 from ranknull._types import Floats
 from ranknull.coefficients import find_coefficient
@@ -143,8 +144,8 @@ def pearson_critical_value(alpha: ArrayLike, skewness: ArrayLike, kurtosis: Arra
     """
     arrays = {
         "alpha": checks.as_probabilities("alpha", alpha),
-        "skewness": checks.as_numbers("skewness", skewness).astype(float),
-        "kurtosis": checks.as_numbers("kurtosis", kurtosis).astype(float),
+        "skewness": as_numbers("skewness", skewness).astype(float),
+        "kurtosis": as_numbers("kurtosis", kurtosis).astype(float),
     }
     shape = checks.broadcast_shape(**arrays)
     alphas, skews, kurts = (np.broadcast_to(array, shape).ravel() for array in arrays.values())

@@ -31,6 +31,8 @@ class PermutationResult:
     normal_pvalue: float
     #: The statistic of each shuffle, with `keep_values=True`.
     values: Floats | None = field(repr=False, compare=False)
+    #: Robust gamma's radii for x and for y; None for other coefficients.
+    radii: tuple[float, float] | None = None
 
 
 def permutation_test(
@@ -54,7 +56,7 @@ def permutation_test(
     samples = Samples(x, y, 0, nan_policy)
     if samples.shape:
         raise ValueError("permutation_test takes two columns; corr_test works along an axis")
-    blocks, nan = list(samples.blocks()), math.nan
+    blocks, nan = samples.checked_blocks(options), math.nan
     if not blocks:
         return PermutationResult(nan, nan, (nan, nan), 0, 0, nan, nan, nan, None)
     a, b = blocks[0][1][0], blocks[0][2][0]
@@ -73,4 +75,5 @@ def permutation_test(
         tally.deviation,
         normal,
         tally.values,
+        samples.radii(options),
     )

@@ -94,6 +94,8 @@ class CorrelationResult:
     method: Any
     #: "table" or "live".
     source: Any
+    #: Robust gamma's radii for x and for y, where 0 means classical; None for other coefficients.
+    radii: tuple[Any, Any] | None = None
 
     def __init__(self, _interval: Callable[[float], tuple[Any, Any]], **fields: Any) -> None:
         # A frozen dataclass sets its fields one by one, which takes a fifth of a small test's time.
@@ -115,8 +117,9 @@ class CorrelationResult:
             statistic, pvalue = repr(self.statistic), repr(self.pvalue)
         else:
             statistic, pvalue = f"{self.statistic:.6g}", probability(self.log_pvalue)
+        radii = "" if self.radii is None else f", radii={self.radii!r}"
         return (
             f"CorrelationResult(statistic={statistic}, pvalue={pvalue}, n={self.n!r}, "
             f"coefficient={self.coefficient!r}, alternative={self.alternative!r}, "
-            f"method={self.method!r}, source={self.source!r})"
+            f"method={self.method!r}, source={self.source!r}{radii})"
         )

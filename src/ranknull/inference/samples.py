@@ -1,15 +1,20 @@
 """Two arrays as rows of paired samples, with their missing values and their statistics."""
 
-import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ranknull._input.containers import as_data, is_pandas
 from ranknull._names import NAN_POLICIES, choose
 from ranknull._types import Floats, Integers
+from ranknull._warnings import warn
+from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.inference import checks
+from ranknull.inference.heavy_ties import warn_of_heavy_ties
+from ranknull.inference.options import Options
 
 
 class ConstantInputWarning(RuntimeWarning):
@@ -17,24 +22,25 @@ class ConstantInputWarning(RuntimeWarning):
 
 
 class Samples:
-    """`shape` is that of the result, and `sizes` has each row's number of pairs."""
+    """`shape` is that of the result, and `sizes` has each row's number of pairs.
+
+    The data are a copy, which the caller's later changes cannot reach.
+    """
 
     def __init__(self, x: object, y: object, axis: int | None, nan_policy: str) -> None:
         policy = choose("nan_policy", nan_policy, NAN_POLICIES)
-        a, b = checks.as_column("x", x), checks.as_column("y", y)
-        dimensions = max(a.values.ndim, b.values.ndim)
-        parts = [_along(array, axis, dimensions) for array in (*a, *b)]
-        n, other = parts[0].shape[-1], parts[2].shape[-1]
+        a, b = _oriented(x, y, axis)
+        n, other = a.shape[-1], b.shape[-1]
         if n != other:
             raise ValueError(f"x and y must have the same length; got {n} and {other}")
         if n < 2:
             raise ValueError(f"a correlation needs at least 2 pairs of values; got {n}")
-        self.shape = parts[0].shape[:-1]
-        if parts[0].shape != parts[2].shape:
-            self.shape = checks.broadcast_shape(x=parts[0], y=parts[2])[:-1]
-            parts = [np.broadcast_to(part, (*self.shape, n)) for part in parts]
-        self._x, x_gaps, self._y, y_gaps = [part.reshape(-1, n) for part in parts]
-        gaps = x_gaps | y_gaps
+        self.shape = a.shape[:-1]
+        if a.shape != b.shape:
+            self.shape = checks.broadcast_shape(x=a, y=b)[:-1]
+            a, b = (np.broadcast_to(side, (*self.shape, n)) for side in (a, b))
+        self._x, self._y = a.reshape(-1, n), b.reshape(-1, n)
+        gaps = np.isnan(self._x) | np.isnan(self._y)
         self._is_present = ~gaps if np.count_nonzero(gaps) else None
         if self._is_present is None:
             self.sizes = np.zeros(len(gaps), np.int64) + n
@@ -47,7 +53,14 @@ class Samples:
             raise ValueError(f"a correlation needs at least 2 complete pairs; got {present[0]}")
         self._is_usable = (present == self.sizes) & (present >= 2)
 
-    def blocks(self, warn: bool = True) -> Iterator[tuple[Integers, NDArray, NDArray]]:
+    def checked_blocks(self, options: Options) -> list[tuple[Integers, Floats, Floats]]:
+        """`blocks`, after any warnings that the data call for."""
+        blocks = list(self.blocks(warns=True))
+        sides = (([name] * len(v), v) for _, x, y in blocks for name, v in (("x", x), ("y", y)))
+        warn_of_heavy_ties(options, sides)
+        return blocks
+
+    def blocks(self, warns: bool = False) -> Iterator[tuple[Integers, Floats, Floats]]:
         """The rows that have a correlation, by size, with their x and y."""
         has_constant = False
         for rows, x, y in self._by_size():
@@ -56,13 +69,17 @@ class Samples:
             has_constant = has_constant or bool(count < len(rows))
             if count:
                 yield (rows, x, y) if count == len(rows) else (rows[varies], x[varies], y[varies])
-        if has_constant and warn:
+        if has_constant and warns:
             message = "an input is constant, so the correlation is undefined (NaN)"
-            warnings.warn(message, ConstantInputWarning, stacklevel=3)
+            warn(message, ConstantInputWarning)
 
     def _by_size(self) -> Iterator[tuple[Integers, NDArray, NDArray]]:
         if self._is_present is None:
-            yield np.arange(len(self._x)), self._x.copy(), self._y.copy()
+            yield (
+                np.arange(len(self._x)),
+                np.ascontiguousarray(self._x),
+                np.ascontiguousarray(self._y),
+            )
             return
         for n in np.unique(self.sizes[self._is_usable]).tolist():
             rows = np.flatnonzero(self._is_usable & (self.sizes == n))
@@ -71,16 +88,46 @@ class Samples:
                 x, y = (side[self._is_present[rows]].reshape(-1, n) for side in (x, y))
             yield rows, x, y
 
-    def detached(self) -> "Samples":
-        """With data of its own, which the caller's later changes cannot reach."""
-        self._x, self._y = self._x.copy(), self._y.copy()
-        return self
+    def radii(self, options: Options) -> tuple[Any, Any] | None:
+        """Robust gamma's, for x and for y."""
+        if not isinstance(options.coefficient, RobustGamma):
+            return None
+        of_x, of_y = self.empty(), self.empty()
+        for rows, x, y in self.blocks():
+            of_x[rows], of_y[rows] = options.coefficient.radii_for(x, y)
+        return self.shaped(of_x), self.shaped(of_y)
 
     def empty(self) -> Floats:
         return np.full(len(self.sizes), np.nan)
 
     def shaped(self, values: NDArray) -> Any:
         return values.reshape(self.shape) if self.shape else values.item()
+
+
+def _oriented(x: object, y: object, axis: int | None) -> tuple[Floats, Floats]:
+    a, b = as_data("x", x), as_data("y", y)
+    for name, side in (("x", a), ("y", b)):
+        if side.values.ndim == 0:
+            raise ValueError(f"{name} must be a sequence of numbers, not a single one")
+    along = partial(_along, axis=axis, dimensions=max(a.values.ndim, b.values.ndim))
+    a, b = a.arranged(along), b.arranged(along)
+    if is_pandas(x, "Series", "DataFrame") and is_pandas(y, "Series", "DataFrame"):
+        _warn_if_reordered(x, y, axis)
+    return a.floats("x"), b.floats("y")
+
+
+def _warn_if_reordered(x: Any, y: Any, axis: int | None) -> None:
+    if x.ndim == y.ndim:
+        labels = list(zip(x.axes, y.axes, strict=True))
+    else:
+        labels = [tuple(v.axes[(axis or 0) % v.ndim] for v in (x, y))]
+    for a, b in labels:
+        if len(a) == len(b) and not a.equals(b) and set(a) == set(b):
+            warn(
+                "x and y have the same labels in different orders, and are paired by position. "
+                "To pair them by label, pass *x.align(y); to keep this pairing, pass arrays."
+            )
+            return
 
 
 def _along(array: NDArray, axis: int | None, dimensions: int) -> NDArray:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ranknull._input.containers import as_numbers
 from ranknull._types import Floats
 from ranknull.inference import checks
 from ranknull.plots._drawing import Axes, OptionalAxes, show
@@ -30,7 +31,7 @@ def pearson_diagram(
 
 def points_panel(skewness: ArrayLike, kurtosis: ArrayLike, squared: bool) -> Panel:
     given = {"skewness": skewness, "kurtosis": kurtosis}
-    arrays = {name: checks.as_numbers(name, values).astype(float) for name, values in given.items()}
+    arrays = {name: as_numbers(name, values).astype(float) for name, values in given.items()}
     shape = checks.broadcast_shape(**arrays)
     if (arrays["skewness"].size == 0) != (arrays["kurtosis"].size == 0):
         raise ValueError("a point needs both its skewness and its kurtosis")

@@ -15,6 +15,7 @@ from ranknull.batch.pairs.outcomes import Outcomes
 from ranknull.batch.pairs.testing import PairTester
 from ranknull.coefficients.base import Coefficient
 from ranknull.inference import checks
+from ranknull.inference.heavy_ties import warn_of_heavy_ties
 from ranknull.inference.options import Options, checked_options
 from ranknull.inference.result import METHOD_NAMES
 
@@ -42,8 +43,11 @@ def pairwise(
 ) -> pd.DataFrame:
     """Test every pair of variables in `table`, or each of them against each in `other`.
 
-    A table is a DataFrame, an array, a dict of columns or a file's path. Two tables are matched
-    on their index, or on `id_column`. Missing values are dropped pair by pair. `adjust` is `bh`,
+    A table comes from pandas, polars or Arrow, or is an array, a sparse matrix, a dict of columns
+    or a file's path. Two tables are matched on their index or on `id_column`, and by position if
+    either has no labels.
+
+    Missing values are dropped pair by pair. `adjust` is `bh`,
     `by`, `holm`, `bonferroni` or `none`, within each coefficient. With a `threshold`, only pairs
     with a raw p-value at or below it are kept, but all are adjusted for.
 
@@ -86,6 +90,7 @@ def _too_many(rows: int) -> ValueError:
 def _test_all(
     found: Variables, options: Options, adjust: str, threshold: float | None, bar: tqdm
 ) -> pd.DataFrame:
+    warn_of_heavy_ties(options, found.named_blocks())
     tester, adjuster = PairTester(found, options), Adjuster(adjust)
     blocks, rows = [], 0
     for x, y in _blocks(found, tester.block_size):

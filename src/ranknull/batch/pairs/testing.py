@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ranknull._groups import chunks, groups_of
+from ranknull._input.sparse_rows import blocks_of, like
 from ranknull._types import Integers
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.outcomes import Labels, Outcomes
@@ -27,8 +28,9 @@ class PairTester:
     def __init__(self, variables: Variables, options: Options) -> None:
         self.labels = Labels()
         self._variables, self._options = variables, options
-        self._is_present = ~np.isnan(variables.values)
-        self._is_complete = np.asarray(self._is_present.all(1))
+        values = variables.values
+        self._is_present = like(values, (~np.isnan(block) for block in blocks_of(values)))
+        self._is_complete = np.concatenate([rows.all(1) for rows in blocks_of(self._is_present)])
         self._is_ranked = isinstance(options.coefficient, RankCoefficient)
         self._refusal: ValueError | None = None
         self._has_served = False
@@ -69,11 +71,7 @@ class PairTester:
 
     @cached_property
     def _columns(self) -> Columns:
-        # A variable without values gets some, which no pair reads.
-        is_empty, values = ~self._is_present.any(1, keepdims=True), self._variables.values
-        return Columns.of(
-            self._options, np.where(is_empty, 0.0, values) if is_empty.any() else values
-        )
+        return Columns.of_table(self._options, self._variables.values)
 
     def _long_enough(self, outcomes: Outcomes, rows: Integers) -> Integers:
         if not (is_short := outcomes.n[rows] < _FEWEST_ROWS).any():

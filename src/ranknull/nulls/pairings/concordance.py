@@ -44,14 +44,7 @@ def _of_columns(
     for k in range(len(x)):
         own, other = sizes[starts[x[k]] : starts[x[k] + 1]], scores[starts[y[k]] : starts[y[k] + 1]]
         if k == 0 or x[k] != x[k - 1]:
-            places[0] = 0
-            for c in range(len(own)):
-                places[c + 1] = places[c] + own[c]
-            for row in range(classes.shape[1]):
-                own_class = classes[x[k], row]
-                if own_class >= 0:
-                    order[places[own_class]] = row
-                    places[own_class] += 1
+            order_rows(classes[x[k]], own, order, places)
         totals[k] = _total(order, own, classes[y[k]], other, work[2, : len(other) + 1])
 
 
@@ -66,6 +59,18 @@ def _of_pairings(
 ) -> None:
     for k in range(len(pairings)):
         totals[k] = _total(pairings[k], x_sizes, y_class, scores, taken)
+
+
+@inner
+def order_rows(classes: NDArray, sizes: Integers, order: Integers, places: Integers) -> None:
+    """Fill `order` with the rows that have a class, by class."""
+    places[0] = 0
+    for c in range(len(sizes)):
+        places[c + 1] = places[c] + sizes[c]
+    for row in range(len(classes)):
+        if classes[row] >= 0:
+            order[places[classes[row]]] = row
+            places[classes[row]] += 1
 
 
 @inner

@@ -28,7 +28,7 @@ def statistic_of(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Statistic:
     across, kind = fixed._degrees(0, x, x), built_in.index(fixed._combine)
     radius = fixed._radii[1]
     if (kind, fixed._orderings[1]) == (_MIN, "linear") and radius and np.isfinite(y).all():
-        in_radii = (y - y[len(y) // 2].astype(float)) / radius
+        in_radii = (y - y[len(y) // 2]) / float(radius)
         return lambda pairings: _clipped_gammas(pairings, across, in_radii)
     up = fixed._degrees(1, y, y)
     return lambda pairings: _gammas(pairings, across, up - up.T, kind)

@@ -1,0 +1,1 @@
+"""The one conversion of users' data: any container and type in, floats with NaN for gaps out."""

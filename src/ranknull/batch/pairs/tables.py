@@ -1,0 +1,152 @@
+"""From one table, in any container, to named rows of numbers."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ranknull._groups import chunks
+from ranknull._input.containers import as_data, is_sparse, named_columns
+from ranknull._input.exact import Exact, joined
+from ranknull._input.sparse_rows import SparseRows
+from ranknull._types import Floats, Integers
+from ranknull._warnings import warn
+
+
+class Table(NamedTuple):
+    names: pd.Index
+    #: Of the samples; None if they have no labels of their own.
+    ids: pd.Index | None
+    #: [variable, sample], with NaN for missing.
+    values: Floats | SparseRows
+
+
+class _Given(NamedTuple):
+    #: Both are None where the container has only positions.
+    columns: pd.Index | None
+    rows: pd.Index | None
+    #: A DataFrame, or a list of columns.
+    cells: Any
+
+
+def table_of(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) -> Table:
+    if is_sparse(given):
+        return _of_sparse(name, given, in_rows, id_column, fewest)
+    try:
+        header, index, cells = _opened(name, given)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} is not a table of rows and columns ({error})") from None
+    is_frame = isinstance(cells, pd.DataFrame)
+    labels = pd.RangeIndex(cells.shape[1] if is_frame else len(cells)) if header is None else header
+    is_used = np.ones(len(labels), bool)
+    if id_column is not None:
+        is_used[place := _place_of_ids(name, labels, id_column)] = False
+        column = cells.iloc[:, place] if is_frame else cells[place]
+        index = pd.Index(column.to_pylist() if hasattr(column, "to_pylist") else list(column))
+    blocks = list(_blocks(cells, is_used))
+    places = np.concatenate([np.zeros(0, int), *(at for at, _ in blocks)])
+    is_used[places], order = False, places.argsort()
+    if is_used.any():
+        warn(f"skipped text columns: {', '.join(map(str, labels[is_used]))}")
+    _check_count(name, len(places), 2 if in_rows else fewest)
+    labels = labels[places[order]].to_flat_index()
+    if not in_rows:
+        values = [block.floats(name) for _, block in blocks]
+        return Table(
+            labels, index, values[0] if len(values) == 1 else np.concatenate(values)[order]
+        )
+    rows = joined([block for _, block in blocks]).arranged(lambda values: values[order].T)
+    _check_count(name, count := len(rows.values), fewest, "rows")
+    names = pd.RangeIndex(count) if index is None else index.to_flat_index()
+    return Table(names, None if header is None else labels, rows.floats(name))
+
+
+def _opened(name: str, given: Any) -> _Given:
+    if isinstance(given, pd.DataFrame | pd.Series):
+        frame = pd.DataFrame(given)
+        return _Given(frame.columns, frame.index, frame)
+    if (getattr(getattr(given, "schema", None), "pandas_metadata", None) or {}).get(
+        "index_columns"
+    ):
+        # Arrow stores a DataFrame's index among its columns.
+        return _opened(name, given.to_pandas(types_mapper=pd.ArrowDtype))
+    if isinstance(given, Mapping):
+        return _of_mapping(name, given)
+    if (named := named_columns(name, given)) is not None:
+        return _Given(pd.Index([label for label, _ in named]), None, [cells for _, cells in named])
+    if isinstance(given, np.ndarray) and given.dtype.names:
+        return _of_mapping(name, {field: given[field] for field in given.dtype.names})
+    if np.ma.isMaskedArray(given) and given.ndim == 2:
+        return _Given(None, None, list(given.T))
+    if (
+        hasattr(given, "dtype" if isinstance(given, np.ndarray) else "__array__")
+        and np.ndim(given) == 1
+    ):
+        return _Given(None, None, [given])
+    # Left to guess a type, pandas would round large integers that stand beside a gap.
+    frame = pd.DataFrame(given, dtype=object if isinstance(given, list | tuple) else None)
+    header, index = (None if isinstance(axis, pd.RangeIndex) else axis for axis in frame.axes[::-1])
+    return _Given(header, index, frame)
+
+
+def _of_mapping(name: str, given: Mapping) -> _Given:
+    columns = list(given.values())
+    if any(isinstance(column, pd.Series | Mapping) for column in columns):
+        kept = {
+            label: column.astype(object)
+            if isinstance(column, pd.Series) and column.dtype.kind in "iu"
+            else column
+            for label, column in given.items()
+        }
+        return _opened(name, pd.DataFrame(kept))
+    lengths = sorted({len(column) for column in columns if not pd.api.types.is_scalar(column)})
+    if len(lengths) != 1:
+        raise ValueError(f"its columns need one length, and have {lengths or 'none'}")
+    columns = [[c] * lengths[0] if pd.api.types.is_scalar(c) else c for c in columns]
+    return _Given(pd.Index(list(given)), None, columns)
+
+
+def _place_of_ids(name: str, labels: pd.Index, id_column: Any) -> int:
+    places = [place for place, label in enumerate(labels) if label == id_column]
+    if len(places) != 1:
+        count = "more than one" if places else "no"
+        raise ValueError(f"{name} has {count} column {id_column!r} to take the ids from")
+    return places[0]
+
+
+def _blocks(cells: Any, is_used: np.ndarray) -> Iterator[tuple[Integers, Exact]]:
+    """The places of columns that are not text, and their values, with a column in each row."""
+    is_left = is_used.copy()
+    if is_frame := isinstance(cells, pd.DataFrame):
+        types = list(cells.dtypes)
+        for plain in {t for t in set(types) if isinstance(t, np.dtype) and t.kind in "biuf"}:
+            if len(places := np.flatnonzero(is_left & [t == plain for t in types])):
+                part = cells if len(places) == len(types) else cells.iloc[:, places]
+                is_left[places] = False
+                yield places, Exact(part.to_numpy().T)
+    for place in np.flatnonzero(is_left):
+        try:
+            column = as_data("a column", cells.iloc[:, place] if is_frame else cells[place])
+        except TypeError:
+            continue
+        if column.values.ndim != 1:
+            raise ValueError(f"a column must have one dimension, not {column.values.ndim}")
+        yield np.array([place]), column.arranged(lambda values: values[None])
+
+
+def _of_sparse(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) -> Table:
+    if id_column is not None:
+        raise ValueError(f"{name} is a sparse matrix, which has no column to take ids from")
+    matrix = (given.reshape(1, -1) if given.ndim == 1 else given if in_rows else given.T).tocsr()
+    count, samples = matrix.shape
+    _check_count(name, count if samples else 0, fewest)
+    blocks = (
+        as_data(name, matrix[rows]).floats(name) for rows in chunks(np.arange(count), samples)
+    )
+    return Table(pd.RangeIndex(count), None, SparseRows.of(blocks))
+
+
+def _check_count(name: str, count: int, fewest: int, what: str = "numeric columns") -> None:
+    if count < fewest:
+        raise ValueError(f"{name} needs {fewest} or more {what}, and has {count}")
