@@ -35,8 +35,9 @@ def warn_of_heavy_ties(options: Options, blocks: Iterable[tuple[Sequence[Any], N
             heaviest, name, pattern = weights[column], names[column], sizes[owner == column]
     if heaviest and (shift := _shift(coefficient, options.ties, pattern)):
         rule = "" if options.ties == "midrank" else f" with ties={options.ties!r}"
+        label = name if isinstance(name, str) else f"variable {name}"
         warn(
-            f"{name} has so many ties that the size of {coefficient.name}{rule} misleads: {shift}. "
+            f"{label} has so many ties that the size of {coefficient.name}{rule} misleads: {shift}. "
             "The p-value allows for that. To measure the strength of association, use spearman "
             "or kendall with midranks."
         )

@@ -12,8 +12,8 @@ from ranknull.nulls.patterns import Patterns
 #: ordered pairs and triples are tied. Then Σ(size + ½)⁵ and Σ(size + ½)⁷, less that at size 0.
 SIZE, MEAN, VARIANCE, PAIRS, TRIPLES, FIFTH, SEVENTH = range(7)
 #: Gaps in score: between the two largest bins; from the largest to the other rows, on average, if
-#: it stands out; and the usual one between neighbours.
-LARGEST, OUTSIDE, USUAL = range(3)
+#: it stands out; the usual one between neighbours; and those at the two ends.
+LARGEST, OUTSIDE, USUAL, LOWEST, HIGHEST = range(5)
 
 
 class Bins(NamedTuple):
@@ -28,7 +28,7 @@ def bins_of(patterns: Patterns, chosen: Integers, about: int) -> Bins:
     """About so many of like size, and at most twice that. A large class has a bin to itself."""
     count = len(chosen)
     bins = Bins(
-        np.zeros((count, 2 * about + 1, 7)), np.empty(count, np.int64), np.empty((count, 3))
+        np.zeros((count, 2 * about + 1, 7)), np.empty(count, np.int64), np.empty((count, 5))
     )
     _merge(patterns.sizes, patterns.starts, patterns.scores, chosen, about, *bins)
     return bins
@@ -78,6 +78,8 @@ def _merge(
         gaps[k, LARGEST] = abs(own[top, MEAN] - own[_largest_bin(own, top), MEAN])
         gaps[k, OUTSIDE] = outside if 4 * largest > n else gaps[k, LARGEST]
         gaps[k, USUAL] = _usual_gap(own)
+        gaps[k, LOWEST] = own[1, MEAN] - own[0, MEAN]
+        gaps[k, HIGHEST] = own[at, MEAN] - own[at - 1, MEAN]
 
 
 @inner
@@ -93,13 +95,14 @@ def _largest_bin(bins: Floats, other: int) -> int:
 
 @inner
 def _usual_gap(bins: Floats) -> float:
-    """Between neighbours: the one that the most rows have, to within a tenth."""
+    """Between neighbours: the one that the most rows have. One within a tenth counts in part."""
     usual = most = 0.0
     for k in range(1, len(bins)):
         gap, rows = bins[k, MEAN] - bins[k - 1, MEAN], 0.0
         for j in range(1, len(bins)):
-            if abs(bins[j, MEAN] - bins[j - 1, MEAN] - gap) < gap / 10:
-                rows += bins[j, SIZE] if bins[j, SIZE] < bins[j - 1, SIZE] else bins[j - 1, SIZE]
+            likeness = 1 - 10 * abs(bins[j, MEAN] - bins[j - 1, MEAN] - gap) / gap
+            size = bins[j, SIZE] if bins[j, SIZE] < bins[j - 1, SIZE] else bins[j - 1, SIZE]
+            rows += likeness * size if likeness > 0 else 0.0
         if rows > most:
             usual, most = gap, rows
     return usual

@@ -130,6 +130,8 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
     from ranknull.nulls.methods import count
 
     work = max(_WORK_AT_ONCE * min(1, _FEW_PAIRS / pairs) ** 2, _LEAST_WORK)
+    if form is Form.SUM:  # its curve is slower and less sure
+        work = max(work, _WORK_WHEN_NEEDED)
     # A grid's p-value is its upper bound, so its bounds must be near.
     grid = count.NARROW_GRID if form in _CURVED else _WIDEST_GRID_BEFORE_SHUFFLES
     yield Attempt(

@@ -27,7 +27,7 @@ _MOST_TERMS = 4e6
 NARROW_GRID = 0.02
 # Of the first grid. One finer grid follows if that is likely to be narrow.
 _GRID_PRECISION, _MOST_REFINED, _AIMED_GRID = 2000, 0.3, 0.015
-_FEW_TABLES = 1e6
+_FEW_TABLES = 1e7
 # The mean over tie-breakings takes all n! of them, and the estimate of tables can be a little high.
 _LARGEST_N_ALWAYS_ENUMERATED = 10
 

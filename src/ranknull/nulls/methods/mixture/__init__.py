@@ -70,7 +70,7 @@ def _mix_each(
         slopes = b[MEAN], a[MEAN]
         if is_concordance:
             slopes = math.copysign(1.0, b[MEAN]), math.copysign(1.0, a[MEAN])
-        step, period = lattice(
+        step, period, unit = lattice(
             starts[chosen[x[d]]], starts[chosen[y[d]]], scores, a, b, slopes, is_concordance
         )
         # No overlap has more variance than this for each of its rows.
@@ -100,9 +100,17 @@ def _mix_each(
                     sizes, scores, ends, a, b, slopes, is_concordance, past, tolerances[d]
                 )
             else:
+                # Each overlap has a lattice of its own, and the total may fall between its points.
+                beyond = 0.0
+                if step and not is_concordance:
+                    beyond = (totals[d] + n[d] * a[BASE] * b[BASE] - k * unit) % step
+                is_between = tolerances[d] < beyond < step - tolerances[d]
+                past += step / 2 - beyond if is_between else 0.0
                 shares = smooth(
                     a, b, k, past, step, period, (second, third, fourth, paired), is_concordance
                 )
+                if is_between:
+                    shares = shares[0] + shares[1] / 2, 0.0, shares[2] + shares[1] / 2, shares[3]
             for side in range(4):
                 if shares[side] > 0:
                     add_mass(

@@ -28,9 +28,12 @@ _CURVE, _PAIRED, _SCATTER, _LATTICE = 0.003, 0.04, 0.3, 0.4
 @inner
 def lattice(
     x: int, y: int, scores: Floats, a: Floats, b: Floats, slopes: tuple, is_concordance: bool
-) -> tuple[float, float]:
-    """Given the overlap: the step of the totals, or 0; and the usual distance between them."""
-    gx, gy = int(a[SPACING]), int(b[SPACING])
+) -> tuple[float, float, float]:
+    """Given the overlap: the step of the totals, or 0; and the usual distance between them.
+
+    Last, for a sum of products, what each overlapping row adds but for a multiple of the step.
+    """
+    gx, gy, u, v = int(a[SPACING]), int(b[SPACING]), 0, 0
     across, up = abs(slopes[0]) * a[GAP], abs(slopes[1]) * b[GAP]
     if is_concordance:
         step = gcd(gcd(gx, gy), 2 if a[PAIRS] == 1 and b[PAIRS] == 1 else 1)
@@ -38,7 +41,7 @@ def lattice(
         u = int(scores[x + (x == a[HEAVY])] - a[BASE])
         v = int(scores[y + (y == b[HEAVY])] - b[BASE])
         step = gcd(gcd(gx * gy, u * gy), v * gx)
-    return float(step), across if across > up else up
+    return float(step), across if across > up else up, float(u * v)
 
 
 @inner

@@ -3,7 +3,7 @@
 Totals that cluster a distance h apart put a peak in the characteristic function at ω = 2π/h. A
 peak of height H ripples a tail that falls at the rate τ by 2H·τ/|τ + iω| of itself. Taking the
 cells for Poisson counts, H is exp(-Σ count·(1 - cos phase)), once the margins have absorbed all
-the phase that they can. Only multiples of a few frequencies need a look: a high peak must leave
+the phase that they can. As a rule, only multiples of a few frequencies need a look: a high peak must leave
 the fullest cells in phase.
 """
 
@@ -16,24 +16,43 @@ from ranknull._jit import compiled, inner
 from ranknull._threads import in_parts
 from ranknull._types import Floats, Integers
 from ranknull.counting.lanes import WIDTH, load, root, splat, store
-from ranknull.nulls.bins import LARGEST, MEAN, OUTSIDE, SIZE, USUAL, VARIANCE, Bins, bins_of
+from ranknull.nulls.bins import (
+    HIGHEST,
+    LARGEST,
+    LOWEST,
+    MEAN,
+    OUTSIDE,
+    SIZE,
+    USUAL,
+    VARIANCE,
+    Bins,
+    bins_of,
+)
 from ranknull.nulls.designs import NO_TERMS, Designs
 
-_FEW_BINS, _MANY_BINS = 6, 40
+_FEW_BINS, _MANY_BINS, _MOST_BINS = 6, 40, 120
 # The frequencies to look at: the kind of gap in x and in y whose product is the period, and the
 # harmonic. On few bins, the last also stands for those after it.
 _OF_FEW = np.array([(OUTSIDE, OUTSIDE, 1), *((LARGEST, LARGEST, k) for k in range(1, 8))])
 _WEIGHTS = np.array([0, 1, 1, 1, 1, 2, 3, 4.0])
 # Scores that are not whole have no lattice to be corrected, and can nearly share a fine one.
 _HIGHER = np.array([(LARGEST, LARGEST, k) for k in range(8, 40)])
+# A steep tilt gathers a sparse column's rows at one end of the other, where the gaps may differ.
 _OF_MANY = np.array(
-    [(USUAL, USUAL, 1), (USUAL, LARGEST, 1), (LARGEST, USUAL, 1), (LARGEST, LARGEST, 1)]
+    [
+        (USUAL, USUAL, 1),
+        (LARGEST, LARGEST, 1),
+        *((LARGEST, kind, 1) for kind in (USUAL, LOWEST, HIGHEST)),
+        *((kind, LARGEST, 1) for kind in (USUAL, LOWEST, HIGHEST)),
+    ]
 )
 # Smaller ripples than the first are left out, and than the second get no second look. With the
 # third, no curve serves.
 _NEGLIGIBLE, _NOTICEABLE, _MARKED = 0.003, 0.012, 0.045
 # A scan's frequencies, times the deviation. Slower ripples belong to the bell itself.
 _SCAN = 0.7 * np.arange(6, 206)
+# Products get one where a column has so few classes; whole scores only below about p = 0.02.
+_NARROW, _STEEP = 3, 5.0
 _MOST_SCALINGS = 30
 # For the peaks that get no look.
 _MARGIN = 1.2
@@ -93,6 +112,16 @@ def _of_bins(
         found[rows] = np.maximum(
             found[rows], _at_harmonics(many, x, y, each[rows], _OF_MANY).max(1)
         )
+    # A few classes of unlike sizes can come near a lattice by chance, at any frequency.
+    classes = designs.patterns.classes
+    is_narrow = np.minimum(classes[designs.x], classes[designs.y]) <= _NARROW
+    is_steep = (hazards * hazards * variances > _STEEP) | (steps == 0)
+    if len(rows := (is_narrow & is_steep & (found < _MARKED)).nonzero()[0]):
+        chosen, x, y = designs.take(rows).used()
+        most = bins_of(designs.patterns, chosen, min(_MOST_BINS, int(classes[chosen].max())))
+        scanned = _scanned(most.fields, most.counts, NO_TERMS, x, y, each[rows])
+        usual = _at_harmonics(most, x, y, each[rows], _OF_MANY).max(1)
+        found[rows] = np.maximum(found[rows], np.maximum(scanned, usual))
     return _MARGIN * found
 
 
@@ -126,13 +155,15 @@ def scan(
     fields, ones = np.zeros((2, len(rows), 3)), np.ones(len(tilts), np.int64)
     fields[0, :, SIZE], fields[1, : len(columns), SIZE] = rows, columns
     each = np.array([step * ones, tilts, hazards, variances]).T.copy()
-    bases, found = (
-        np.outer(variances**-0.5, np.ones(len(_SCAN))),
-        np.zeros((len(tilts), len(_SCAN))),
-    )
-    in_parts(
-        _look, (0 * ones, ones, each, bases, found), 8, fields, np.array(terms.shape), terms, _SCAN
-    )
+    return _scanned(fields, np.array(terms.shape), terms, 0 * ones, ones, each)
+
+
+def _scanned(
+    fields: Floats, counts: Integers, terms: Floats, x: Integers, y: Integers, each: Floats
+) -> Floats:
+    bases = np.outer(each[:, _VARIANCE] ** -0.5, np.ones(len(_SCAN)))
+    found = np.zeros(bases.shape)
+    in_parts(_look, (x, y, each, bases, found), 64, fields, counts, terms, _SCAN)
     return found.max(1)
 
 
