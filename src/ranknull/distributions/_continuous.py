@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Floats, as_floats
+from ._tail import Tail
 
 # Quadrature multiplies memory by its number of nodes; blocks keep that within the cache.
 _BLOCK = 2048
@@ -42,11 +43,19 @@ class Continuous(ABC):
 
     def ppf(self, p: ArrayLike) -> Any:
         """The x with P(X ≤ x) = p."""
-        return _elementwise(lambda v: self._quantile(v, upper=False), _as_probabilities(p))
+        return _elementwise(lambda v: self._quantile(Tail.of(v, upper=False)), _as_probabilities(p))
 
     def isf(self, p: ArrayLike) -> Any:
         """The x with P(X > x) = p."""
-        return _elementwise(lambda v: self._quantile(v, upper=True), _as_probabilities(p))
+        return _elementwise(lambda v: self._quantile(Tail.of(v, upper=True)), _as_probabilities(p))
+
+    def ilogcdf(self, log_p: ArrayLike) -> Any:
+        """The x with log P(X ≤ x) = log_p, which goes on where p underflows."""
+        return _elementwise(lambda v: self._quantile(Tail.of_log(v, upper=False)), _as_logs(log_p))
+
+    def ilogsf(self, log_p: ArrayLike) -> Any:
+        """The x with log P(X > x) = log_p, which goes on where p underflows."""
+        return _elementwise(lambda v: self._quantile(Tail.of_log(v, upper=True)), _as_logs(log_p))
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
         """Random variates. `rng` is a seed or a `numpy.random.Generator`."""
@@ -63,7 +72,7 @@ class Continuous(ABC):
         """The logs of the lower and the upper tail."""
 
     @abstractmethod
-    def _quantile(self, p: Floats, *, upper: bool) -> Floats: ...
+    def _quantile(self, tail: Tail) -> Floats: ...
 
     @abstractmethod
     def _draw(self, count: int, rng: np.random.Generator) -> Floats: ...
@@ -74,6 +83,13 @@ def _as_probabilities(p: ArrayLike) -> Floats:
     outside = (array < 0) | (array > 1)
     if outside.any():
         raise ValueError(f"a probability must lie between 0 and 1, not {array[outside][0]}")
+    return array
+
+
+def _as_logs(log_p: ArrayLike) -> Floats:
+    array = as_floats("log_p", log_p)
+    if (array > 0).any():
+        raise ValueError(f"the log of a probability must be 0 or less, not {array[array > 0][0]}")
     return array
 
 

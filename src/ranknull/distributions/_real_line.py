@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ._checks import Floats
+from ._tail import SMALLEST, Tail
 
 LOG_HALF = -math.log(2)
 
@@ -18,6 +19,8 @@ _FARTHEST = 1e30
 _MOST_STEPS = 200
 # Newton's method squares the error, so a step from this close lands within rounding.
 _CLOSE = 1e-8
+# The slope comes from the difference of two logs, which is lost in rounding when they are larger.
+_LARGEST_LOG = 1e14
 
 
 class OnRealLine(ABC):
@@ -32,16 +35,15 @@ class OnRealLine(ABC):
     def rough_quantile(self, p: Floats, upper: bool) -> Floats:
         """A finite place to start looking for a tail of 0 < p ≤ ½."""
 
-    def quantile(self, p: Floats, upper: bool) -> Floats:
-        """The t whose upper or lower tail is p, always solved for in the smaller tail."""
-        smaller = np.minimum(p, 1 - p)
-        is_upper = (p <= 0.5) == upper
+    def quantile(self, tail: Tail) -> Floats:
+        """The t that has this tail."""
+        p, log_p, is_upper = tail
         t = np.where(is_upper, np.inf, -np.inf)
-        inside = smaller > 0
+        inside = log_p > -np.inf
         for side in (False, True):
             if (chosen := inside & (is_upper == side)).any():
-                t[chosen] = self.rough_quantile(smaller[chosen], side)
-        t[inside] = self._refine(t[inside], np.log(smaller[inside]), is_upper[inside])
+                t[chosen] = self.rough_quantile(np.maximum(p[chosen], SMALLEST), side)
+        t[inside] = self._refine(t[inside], log_p[inside], is_upper[inside])
         return t
 
     def _refine(self, t: Floats, target: Floats, is_upper: np.ndarray) -> Floats:
@@ -58,6 +60,7 @@ class OnRealLine(ABC):
             move = -excess * np.exp(log_tail - self.logpdf(t))
             is_close = np.abs(excess) < _CLOSE
             is_sound = (low < t + move) & (t + move < high) & (np.abs(move) < 0.7 * last_move)
+            is_sound &= target > -_LARGEST_LOG
             middle = np.sinh((np.arcsinh(low) + np.arcsinh(high)) / 2)
             following = np.where(is_close | is_sound, t + move, middle)
             roots[pending] = following

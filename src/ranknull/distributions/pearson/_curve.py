@@ -7,6 +7,7 @@ import numpy as np
 
 from .._checks import Floats, as_number
 from .._continuous import Continuous
+from .._tail import Tail
 from ._moments import Moments
 from ._types import TYPES, type_number
 
@@ -71,9 +72,8 @@ class PearsonCurve(Continuous):
         lower, upper = self._form._log_tails((x - self._location) / self._scale)
         return (lower, upper) if self._scale > 0 else (upper, lower)
 
-    def _quantile(self, p: Floats, *, upper: bool) -> Floats:
-        z = self._form._quantile(p, upper=upper == (self._scale > 0))
-        return self._location + self._scale * z
+    def _quantile(self, tail: Tail) -> Floats:
+        return self._location + self._scale * self._form._quantile(tail.facing(self._scale))
 
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         return self._location + self._scale * self._form._draw(count, rng)

@@ -12,6 +12,7 @@ from .._continuous import Continuous
 from .._folded import FoldedBeta
 from .._real_line import OnRealLine
 from .._stirling import LOG_2PI, log_beta
+from .._tail import SMALLEST, Tail
 from ._asinh_type_iv import AsinhTypeIV
 from ._moments import Moments
 
@@ -31,8 +32,9 @@ class Normal(StandardForm):
     def _log_tails(self, x: Floats) -> tuple[Floats, Floats]:
         return special.log_ndtr(x), special.log_ndtr(-x)
 
-    def _quantile(self, p: Floats, *, upper: bool) -> Floats:
-        return -special.ndtri(p) if upper else special.ndtri(p)
+    def _quantile(self, tail: Tail) -> Floats:
+        z = np.where(tail.p < SMALLEST, special.ndtri_exp(tail.log_p), special.ndtri(tail.p))
+        return np.where(tail.is_upper, -z, z)
 
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.standard_normal(count)
@@ -60,8 +62,8 @@ class Beta(StandardForm):
     def _log_tails(self, x: Floats) -> tuple[Floats, Floats]:
         return self._line.log_tails(special.logit(np.clip(x, 0, 1)))
 
-    def _quantile(self, p: Floats, *, upper: bool) -> Floats:
-        return special.expit(self._line.quantile(p, upper))
+    def _quantile(self, tail: Tail) -> Floats:
+        return special.expit(self._line.quantile(tail))
 
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.beta(self._line.a, self._line.b, count)
@@ -90,8 +92,8 @@ class _OnHalfLine(StandardForm):
         lower, upper = self._line.log_tails(self._to_line(x))
         return (lower, upper) if self._sign > 0 else (upper, lower)
 
-    def _quantile(self, p: Floats, *, upper: bool) -> Floats:
-        return self._unit * np.exp(self._sign * self._line.quantile(p, upper == (self._sign > 0)))
+    def _quantile(self, tail: Tail) -> Floats:
+        return self._unit * np.exp(self._sign * self._line.quantile(tail.facing(self._sign)))
 
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         return self._unit * np.exp(self._sign * self._line.draw(count, rng))
@@ -140,8 +142,8 @@ class TypeIV(StandardForm):
     def _log_tails(self, x: Floats) -> tuple[Floats, Floats]:
         return self._line.log_tails(np.arcsinh(x))
 
-    def _quantile(self, p: Floats, *, upper: bool) -> Floats:
-        return np.sinh(self._line.quantile(p, upper))
+    def _quantile(self, tail: Tail) -> Floats:
+        return np.sinh(self._line.quantile(tail))
 
     def _draw(self, count: int, rng: np.random.Generator) -> Floats:
         # Midpoints of a grid, so that the probability is never 0 or 1.
