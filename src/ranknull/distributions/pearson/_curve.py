@@ -15,7 +15,12 @@ from ._types import TYPES, type_number
 class PearsonCurve(Continuous):
     """One distribution of the Pearson system. `distribution`, `from_moments` and `fit` make it."""
 
-    def __init__(self, type: int | str, parameters: dict[str, float]) -> None:
+    _estimator: str | None = None  # for curves that were pickled without one
+
+    def __init__(
+        self, type: int | str, parameters: dict[str, float], estimator: str | None = None
+    ) -> None:
+        self._estimator = estimator
         self._type = type_number(type)
         kind = TYPES[self._type]
         if set(parameters) != set(kind.parameter_names):
@@ -42,6 +47,11 @@ class PearsonCurve(Continuous):
     def parameters(self) -> dict[str, float]:
         """The keyword arguments with which `distribution` makes this curve."""
         return dict(self._parameters)
+
+    @property
+    def estimator(self) -> str | None:
+        """How it was fitted to a sample: "mle", "spacings" or "moments". None if it was not."""
+        return self._estimator
 
     def moments(self) -> Moments:
         """Mean, variance, skewness and kurtosis: infinite if divergent, NaN if undefined."""
@@ -92,7 +102,13 @@ def distribution(type: int | str, **parameters: float) -> PearsonCurve:
     return PearsonCurve(type, parameters)
 
 
-def placed(type: int, shapes: tuple[float, ...], location: float, scale: float) -> PearsonCurve:
+def placed(
+    type: int,
+    shapes: tuple[float, ...],
+    location: float,
+    scale: float,
+    estimator: str | None = None,
+) -> PearsonCurve:
     """`distribution`, with the parameters by position."""
     names = TYPES[type].parameter_names
-    return PearsonCurve(type, dict(zip(names, (*shapes, location, scale), strict=True)))
+    return PearsonCurve(type, dict(zip(names, (*shapes, location, scale), strict=True)), estimator)

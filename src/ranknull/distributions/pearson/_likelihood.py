@@ -25,6 +25,8 @@ class Likelihood(ABC):
 
     box: list[tuple[float, float]]
     starts: list[list[float]]
+    # More coordinates that `estimate` takes. The likelihood is always highest where they are 0.
+    profiled_box: tuple[tuple[float, float], ...] = ()
     # These take the coordinates of a point, one argument each.
     mean_log_density: Callable[..., float]
     estimate: Callable[..., Estimate]
@@ -32,3 +34,7 @@ class Likelihood(ABC):
     @abstractmethod
     def why_unbounded(self, point: list[float]) -> str | None:
         """What is happening, if the point is on its way to an infinite likelihood."""
+
+    def retreats(self, point: list[float]) -> list[list[float]]:
+        """Places near such a point, from which to start a search by spacings."""
+        return []

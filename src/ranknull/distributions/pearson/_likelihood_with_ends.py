@@ -49,6 +49,10 @@ class _WithEnds(Likelihood):
             return None
         return "an end of the support runs into a data point"
 
+    def retreats(self, point: list[float]) -> list[list[float]]:
+        ends, rest = point[: self._ends], point[self._ends :]
+        return [[*(min(end, limit) for end in ends), *rest] for limit in range(2, 20, 2)]
+
 
 class TypeI(_WithEnds):
     _ends = 2
@@ -113,6 +117,8 @@ class TypeII(TypeI):
 class TypeIII(_WithEnds):
     """Its mean is the sample's, wherever the end may be."""
 
+    profiled_box = (LOG_RANGE,)
+
     def __init__(self, x: Floats) -> None:
         super().__init__(x)
         self.box = [_NEARNESS, LOG_RANGE]
@@ -124,14 +130,16 @@ class TypeIII(_WithEnds):
         log_ratio = self._low.mean_log_ratio(gap, centre)
         return log_gamma_peak(shape) + (shape - 1) * log_ratio - math.log(gap + centre)
 
-    def estimate(self, nearness: float, log_width: float) -> Estimate:
-        gap, centre = self._low.gap(nearness), self._low.mean
+    def estimate(self, nearness: float, log_width: float, log_stretch: float = 0.0) -> Estimate:
+        gap, centre = self._low.gap(nearness), self._low.mean * math.exp(log_stretch)
         shape = ((gap + centre) / math.exp(log_width)) ** 2
         return Estimate((shape,), self._least - gap, (gap + centre) / shape)
 
 
 class TypeV(_WithEnds):
     """Its harmonic mean, measured from the end, is the sample's."""
+
+    profiled_box = (LOG_RANGE,)
 
     def __init__(self, x: Floats) -> None:
         super().__init__(x)
@@ -150,9 +158,9 @@ class TypeV(_WithEnds):
         log_ratio = self._low.mean_log_ratio(gap, centre)
         return log_gamma_peak(shape) - (shape + 1) * log_ratio - math.log(gap + centre)
 
-    def estimate(self, nearness: float, log_width: float) -> Estimate:
+    def estimate(self, nearness: float, log_width: float, log_stretch: float = 0.0) -> Estimate:
         gap = self._low.gap(nearness)
-        distance = gap + self._centre(gap)
+        distance = (gap + self._centre(gap)) * math.exp(log_stretch)
         shape = (distance / math.exp(log_width)) ** 2
         return Estimate((shape,), self._least - gap, distance * shape)
 

@@ -16,6 +16,9 @@ _NEEDS = {
     6: ("skewness", "kurtosis"),
     7: ("kurtosis",),
 }
+# The types on each type's borders: its special cases and its limits. Type V has III too,
+# since close to the normal rounding can't tell their moments apart.
+_BORDERS = {1: (0, 2, 3), 2: (0,), 3: (0,), 4: (0, 5, 7), 5: (0, 3), 6: (0, 3, 5), 7: (0,)}
 # A pair given in full may have been rounded to ten digits or so.
 _AGREEMENT = 1e-9
 
@@ -34,6 +37,8 @@ def match_moments(
     Type 0 needs neither skewness nor kurtosis; II and VII need the kurtosis; III and V need one
     of the two; I, IV and VI need both. `skewness_sign`, 1 or −1, is the sign of a skewness that
     is worked out from the kurtosis. Moments that the type can't have raise `ValueError`.
+    Those on its border are allowed, and belong to the simpler type there: type III with no
+    skewness is the normal.
 
     >>> match_moments("III", 0, 1, kurtosis=4.5, skewness_sign=-1)
     Moments(mean=0.0, variance=1.0, skewness=-1.0, kurtosis=4.5)
@@ -58,7 +63,7 @@ def match_moments(
         if not math.isclose(value, implied, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT):
             raise ValueError(f"the {moment} of this {name} curve is {implied:.12g}, not {value}")
     found = from_moments(*moments).type
-    if found != number:
+    if found != number and found not in _BORDERS[number]:
         raise ValueError(
             f"no {name} curve has skewness {moments.skewness:.9g} and kurtosis "
             f"{moments.kurtosis:.9g}: these belong to type {TYPES[found].numeral}"
@@ -77,15 +82,21 @@ def _completed(type: int, given: dict[str, float], sign: int) -> tuple[float, fl
         skewness = given["skewness"]
         return skewness, 3 + (1.5 * skewness**2 if type == 3 else _type_v_excess(skewness))
     excess = given["kurtosis"] - 3
-    if excess <= 0:
+    if excess < -_AGREEMENT:
         raise ValueError(f"types III and V need a kurtosis above 3, not {given['kurtosis']}")
+    if excess <= 0:
+        return 0.0, 3.0
     size = math.sqrt(excess / 1.5) if type == 3 else _type_v_skewness(excess)
     return sign * size, given["kurtosis"]
 
 
 # With s = shape − 3, type V has skewness 4√(s + 1)/s and excess kurtosis (30s + 24)/(s(s − 1)).
+def type_v_inverse_s(skewness: float) -> float:
+    return skewness**2 / (8 + 4 * math.sqrt(4 + skewness**2))
+
+
 def _type_v_excess(skewness: float) -> float:
-    inverse_s = skewness**2 / (8 + 4 * math.sqrt(4 + skewness**2))
+    inverse_s = type_v_inverse_s(skewness)
     if inverse_s >= 1:
         raise ValueError(f"type V has no finite kurtosis at skewness {skewness}: the limit is ±√32")
     return inverse_s * (30 + 24 * inverse_s) / (1 - inverse_s)

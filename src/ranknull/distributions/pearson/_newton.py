@@ -11,21 +11,25 @@ import numpy as np
 
 from .._checks import Floats
 
-_DIFFERENCE = 1e-4
 _LONGEST_STEP = 1.5
 _MOST_STEPS = 100
 _FLATTEST = 1e-8
 _NEGLIGIBLE_GAIN = 1e-11
 # The gain that may still be promised when rounding has stopped all progress.
 _TOLERABLE_GAIN = 1e-6
+_SIMPLEX_SIDE = 0.1
 
 
 def maximize(
-    function: Callable[..., float], start: Sequence[float], box: Sequence[tuple[float, float]]
+    function: Callable[..., float],
+    start: Sequence[float],
+    box: Sequence[tuple[float, float]],
+    difference: float = 1e-4,
 ) -> tuple[list[float], bool]:
     """Where a climb from `start` ends, and whether that is a local maximum.
 
-    The function takes one float per variable, each of a scale near 1.
+    The function takes one float per variable, each of a scale near 1. `difference` is the
+    step of the finite differences.
     """
     low, high = np.array(box).T
 
@@ -36,8 +40,8 @@ def maximize(
     height = height_at(point)
     for _ in range(_MOST_STEPS):
         # Differences are taken just inside the box, and carried to a point on its edge.
-        centre = np.clip(point, low + _DIFFERENCE, high - _DIFFERENCE)
-        gradient, hessian = _derivatives(height_at, centre)
+        centre = np.clip(point, low + difference, high - difference)
+        gradient, hessian = _derivatives(height_at, centre, difference)
         gradient += hessian @ (point - centre)
         if not np.isfinite(gradient).all():
             return point.tolist(), False
@@ -54,8 +58,36 @@ def maximize(
     return point.tolist(), promised < _TOLERABLE_GAIN
 
 
-def _derivatives(function: Callable[[Floats], float], point: Floats) -> tuple[Floats, Floats]:
-    steps = _DIFFERENCE * np.eye(point.size)
+def maximize_rough(
+    function: Callable[..., float], start: Sequence[float], box: Sequence[tuple[float, float]]
+) -> tuple[list[float], bool]:
+    """The same by Nelder and Mead's simplex, which is slower but is not stopped by a kink."""
+    from scipy import optimize
+
+    low, high = np.array(box).T
+    point = np.array(start)
+    if not np.isfinite(function(*start)):
+        return list(start), False
+    inwards = np.where(point - low < high - point, _SIMPLEX_SIDE, -_SIMPLEX_SIDE)
+    found = optimize.minimize(
+        lambda trial: -function(*trial.tolist()),
+        point,
+        method="Nelder-Mead",
+        bounds=box,
+        options={
+            "initial_simplex": np.vstack([point, point + np.diag(inwards)]),
+            "maxiter": 15 * _MOST_STEPS,
+            "xatol": np.inf,
+            "fatol": _TOLERABLE_GAIN / 10,
+        },
+    )
+    return found.x.tolist(), bool(found.success)
+
+
+def _derivatives(
+    function: Callable[[Floats], float], point: Floats, difference: float
+) -> tuple[Floats, Floats]:
+    steps = difference * np.eye(point.size)
     here = function(point)
     ahead = np.array([function(point + step) for step in steps])
     behind = np.array([function(point - step) for step in steps])
@@ -65,7 +97,7 @@ def _derivatives(function: Callable[[Floats], float], point: Floats) -> tuple[Fl
         diagonal = steps[i] + steps[j]
         along = function(point + diagonal) + function(point - diagonal) - 2 * here
         hessian[i, j] = hessian[j, i] = (along - bend[i] - bend[j]) / 2
-    return (ahead - behind) / (2 * _DIFFERENCE), hessian / _DIFFERENCE**2
+    return (ahead - behind) / (2 * difference), hessian / difference**2
 
 
 def _ascent(gradient: Floats, hessian: Floats, room_down: Floats, room_up: Floats) -> Floats:
