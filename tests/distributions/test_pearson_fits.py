@@ -24,7 +24,7 @@ TRUE_CURVES = [
 @pytest.mark.parametrize("case", CASES)
 def test_likelihoods_reach_the_reference(case):
     selection = pearson.select(case["x"])
-    assert not selection.failures
+    assert not selection.failures and not selection.log_spacings
     for type, numeral in enumerate(NUMERALS):
         gain = selection.log_likelihood[type] - case["log_likelihood"][numeral]
         assert gain > -1e-9
@@ -75,14 +75,12 @@ def test_no_type_falls_below_its_own_limits(seed):
         assert height[wide] > height[narrow] - 1e-3
 
 
-def test_an_unbounded_likelihood_is_a_failure_that_spares_the_rest():
+def test_the_likelihood_alone_is_never_swapped_for_spacings():
     x = np.random.default_rng(7).gamma(0.5, size=300)
-    selection = pearson.select(x)
-    assert set(selection.failures) == {1, 3, 6}
-    assert all("unbounded" in reason for reason in selection.failures.values())
-    assert set(selection.fits) == set(selection.criteria["BIC"]) == {0, 2, 4, 5, 7}
     with pytest.raises(ValueError, match="type III is unbounded"):
-        pearson.fit(x, type="III")
+        pearson.fit(x, method="mle", type="III")
+    with pytest.warns(UserWarning, match="type I is unbounded.*III is unbounded.*VI is unbounded"):
+        assert pearson.fit(x, method="mle").estimator == "mle"
 
 
 def test_a_spike_on_tied_values_is_not_a_fit():
@@ -90,6 +88,8 @@ def test_a_spike_on_tied_values_is_not_a_fit():
     selection = pearson.select(x)
     assert "spike" in selection.failures[7]
     assert 4 in selection.failures
+    with pytest.warns(UserWarning, match="left out.*spike"):
+        pearson.fit(x)
 
 
 def test_a_search_that_is_cut_short_is_reported(monkeypatch):
@@ -108,6 +108,43 @@ def test_fits_by_moments():
     assert pearson.fit(x, method="moments", type=7).moments()[2:] == pytest.approx(
         (0, moments["kurtosis"])
     )
+
+
+@pytest.mark.parametrize("type", [3, 5])
+@pytest.mark.parametrize("nudge", [0, 1e-12, 1e-7, -1e-7])
+def test_no_skewness_is_the_normal_limit(type, nudge):
+    curve = pearson.fit([1, 2, 3, 4, 5, 6, 7 + nudge], method="moments", type=type)
+    assert curve.ppf(0.99) == pytest.approx(stats.norm(4, 2).ppf(0.99), rel=1e-7)
+    assert curve.estimator == "moments"
+
+
+@pytest.mark.parametrize("type", [1, 2, 4, 6, 7])
+def test_normal_moments_are_on_the_border_of_every_type(type):
+    curve = pearson.fit([-1, 0, 0, 0, 0, 1], method="moments", type=type)
+    assert curve.type == 0
+    assert curve.parameters == pytest.approx({"mean": 0, "sd": 3**-0.5})
+
+
+@pytest.mark.parametrize(
+    ("type", "x", "peer"),
+    [
+        (1, [1, 2, 2, 3], stats.beta(1.5, 1.5, 2 - 2**0.5, 8**0.5)),
+        (4, [-1, *[0] * 10, 1], stats.t(6, scale=1 / 3)),
+    ],
+)
+def test_a_symmetric_sample_keeps_the_skewed_type_asked_for(type, x, peer):
+    curve = pearson.fit(x, method="moments", type=type)
+    assert curve.type == type
+    assert curve.ppf([0.01, 0.7]) == pytest.approx(peer.ppf([0.01, 0.7]))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_type_v_matches_a_skewness_at_which_its_kurtosis_is_infinite(sign):
+    x = np.array([*range(99), 2000])
+    shape, location, scale = pearson.fit(sign * x, method="moments", type=5).parameters.values()
+    assert shape < 4
+    found = stats.invgamma.stats(shape, sign * location, sign * scale, moments="mvs")
+    assert found == pytest.approx((x.mean(), x.var(), stats.skew(x)))
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,9 @@ def test_impossible_moments(moments, cause):
 
 @pytest.mark.parametrize("case", reference("pearson_from_samples"))
 def test_sample_moments(case):
-    assert pearson.sample_moments(case["x"])._asdict() == pytest.approx(case["moments"], rel=1e-12)
+    assert pearson.sample_moments(case["x"])._asdict() == pytest.approx(
+        case["moments"], rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize(("shift", "scale"), [(1e15, 1), (0, 1e-120), (0, 1e120)])
@@ -104,8 +106,25 @@ def test_sample_shape_ignores_origin_and_unit(shift, scale):
 )
 def test_match_moments(type, known, expected):
     moments = pearson.match_moments(type, 1, 2, **known)
-    assert moments == pytest.approx((1, 2, *expected), rel=1e-13)
+    assert moments == pytest.approx((1, 2, *expected), rel=1e-13, abs=0)
     assert pearson.from_moments(*moments).type == type
+
+
+@pytest.mark.parametrize(
+    ("type", "known", "expected", "border"),
+    [
+        *[(type, {"skewness": 0}, (0, 3), 0) for type in (3, 5)],
+        *[(type, {"kurtosis": 3}, (0, 3), 0) for type in (2, 3, 5, 7)],
+        *[(type, {"skewness": 1, "kurtosis": 4.5}, (1, 4.5), 3) for type in (1, 6)],
+        *[(type, {"skewness": 1.5, "kurtosis": 54 / 7}, (1.5, 54 / 7), 5) for type in (4, 6)],
+        (1, {"skewness": 0, "kurtosis": 2}, (0, 2), 2),
+        (4, {"skewness": 0, "kurtosis": 6}, (0, 6), 7),
+    ],
+)
+def test_moments_on_a_border_give_the_simpler_type(type, known, expected, border):
+    moments = pearson.match_moments(type, 1, 2, **known)
+    assert moments == (1, 2, *expected)
+    assert pearson.from_moments(*moments).type == border
 
 
 @given(st.floats(4.01, 1e6))
@@ -125,6 +144,7 @@ def test_type_v_is_completed_as_scipys_inverse_gamma(shape):
         (3, {"skewness": 1, "kurtosis": 5}, "kurtosis of this type III curve is 4.5"),
         (5, {"skewness": 6}, "no finite kurtosis"),
         (2, {"kurtosis": 4}, "belong to type VII"),
+        (4, {"skewness": 1, "kurtosis": 4.5}, "belong to type III"),
         (7, {"kurtosis": 4, "skewness": 1}, "skewness of this type VII curve is 0"),
         (3, {"kurtosis": 4, "skewness_sign": 0}, "skewness_sign"),
     ],

@@ -1,4 +1,4 @@
-"""Fit the eight Pearson types to a column by maximum likelihood, and rank them."""
+"""Fit the eight Pearson types to a column, and rank them."""
 
 from __future__ import annotations
 
@@ -43,12 +43,18 @@ def run(given: Namespace) -> None:
     for note in table.notes:
         messages.note(note)
     selection = _select(table, table.find(given.column))
+    if selection.log_spacings:
+        messages.note(
+            "some types have no maximum of the likelihood, and were fitted by maximum product of "
+            "spacings. So every type is ranked by log_spacings, in place of log_likelihood."
+        )
     criterion = next(name for name in _CRITERIA if name.lower() == given.criterion)
     ranked = sorted(selection.fits, key=selection.criteria[criterion].__getitem__)
     rows = [_row(selection, type, rank) for rank, type in enumerate(ranked, start=1)]
     rows += [_row(selection, type, None) for type in selection.failures]
     if output.is_for_people(given):
-        rows = [_readable(row, criterion) for row in rows]
+        score = "log_spacings" if selection.log_spacings else "log_likelihood"
+        rows = [_readable(row, score, criterion) for row in rows]
     output.write_table(given, rows, [given.file])
 
 
@@ -66,7 +72,8 @@ def _select(table: files.Table, name: str) -> Selection:
 
 
 def _row(selection: Selection, type: int, rank: int | None) -> dict[str, Any]:
-    parameters = selection.fits[type].parameters if type in selection.fits else {}
+    curve = selection.fits.get(type)
+    parameters = curve.parameters if curve else {}
     return {
         "rank": rank,
         "type": type,
@@ -74,15 +81,18 @@ def _row(selection: Selection, type: int, rank: int | None) -> dict[str, Any]:
         **{name: selection.criteria[name].get(type) for name in _CRITERIA},
         **{name: parameters.get(name) for name in _PARAMETERS},
         "note": selection.failures.get(type, ""),
+        "estimator": curve.estimator if curve else None,
+        "log_spacings": selection.log_spacings.get(type),
     }
 
 
-def _readable(row: dict[str, Any], criterion: str) -> dict[str, Any]:
+def _readable(row: dict[str, Any], score: str, criterion: str) -> dict[str, Any]:
     parameters = [f"{name} = {row[name]:.6g}" for name in _PARAMETERS if row[name] is not None]
     return {
         "rank": row["rank"],
         "type": _TYPES[row["type"]],
-        "log_likelihood": row["log_likelihood"],
+        "estimator": row["estimator"],
+        score: row[score],
         criterion: row[criterion],
         "parameters": ", ".join(parameters) or row["note"],
     }

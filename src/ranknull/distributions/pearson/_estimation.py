@@ -62,7 +62,17 @@ class Fitter:
             # Around an atom the spacings too are best served by a spike, with absurd tails.
             if not allow_spacings or (type in (4, 7) and self._spacings.has_atom):
                 raise NoFitError(failure)
+            if (distinct := self._spacings.counts.size) < needed:
+                raise NoFitError(
+                    f"{failure}, and a fit by spacings needs {needed} distinct values, "
+                    f"not {distinct}"
+                )
             return self._restored(type, self._by_spacings(type, likelihood, point), "spacings")
+
+    def log_spacings(self, curve: PearsonCurve) -> float:
+        *shapes, location, scale = curve.parameters.values()
+        seen = Estimate(tuple(shapes), (location - self._origin) / self._unit, scale / self._unit)
+        return self._spacings.log_product(curve.type, seen)
 
     @cached_property
     def _spacings(self) -> Spacings:
@@ -71,10 +81,9 @@ class Fitter:
     def _by_spacings(self, type: int, likelihood: Likelihood, abandoned: list[float]) -> Estimate:
         def mean_log_spacing(*point: float) -> float:
             try:
-                curve = placed(type, *likelihood.estimate(*point))
-            except (ValueError, ArithmeticError):  # a parameter has left the range of floats
+                return self._spacings.log_product(type, likelihood.estimate(*point)) / self._x.size
+            except (ValueError, ArithmeticError):  # a shape has left the range of floats
                 return -math.inf
-            return self._spacings.log_product(curve) / self._x.size
 
         box = [*likelihood.box, *likelihood.profiled_box]
         starts = [

@@ -11,7 +11,6 @@ from ._curve import PearsonCurve
 from ._estimation import Fitter, NoFitError
 from ._method_of_moments import fit_moments
 from ._moments import as_sample
-from ._spacings import Spacings
 from ._types import TYPES, type_number
 
 # Each criterion is −2 log L plus a penalty for k parameters and n points.
@@ -74,8 +73,7 @@ def _select(sample: Floats, *, allow_spacings: bool) -> Selection:
     log_spacings = {}
     # A likelihood that can be made as large as one likes is no ground for a comparison.
     if any(curve.estimator == "spacings" for curve in fits.values()):
-        spacings = Spacings(sample)
-        log_spacings = {type: spacings.log_product(curve) for type, curve in fits.items()}
+        log_spacings = {type: fitter.log_spacings(curve) for type, curve in fits.items()}
     criteria = {
         name: {
             type: penalty(len(fits[type].parameters), sample.size) - 2 * value
