@@ -64,8 +64,10 @@ def test_gaussian_cdf_against_an_integral_over_the_correlation(rho):
 
     for u, v in itertools.product(POINTS, repeat=2):
         scores = tuple(special.ndtri([u, v]))
-        gain, _ = integrate.quad(slope, 0, math.asin(rho), scores, epsabs=1e-14, epsrel=1e-13)
-        assert Gaussian(rho)(u, v) == pytest.approx(u * v + gain / (2 * math.pi), abs=1e-13)
+        gain, _ = integrate.quad(slope, 0, math.asin(rho), scores, epsabs=1e-16, epsrel=1e-13)
+        # The error is absolute, at the level of rounding: three digits of a probability of 1e-12.
+        expected = pytest.approx(u * v + gain / (2 * math.pi), rel=1e-13, abs=1e-15)
+        assert Gaussian(rho)(u, v) == expected
 
 
 def test_copulas_without_parameters():
@@ -78,7 +80,9 @@ def test_copulas_without_parameters():
 @pytest.mark.parametrize(("copula", "limit"), LIMITS, ids=repr)
 def test_ends_of_the_parameter_range(copula, limit):
     u, v = np.meshgrid(*[[5e-324, *POINTS]] * 2)
-    np.testing.assert_allclose(copula(u, v), limit(u, v), rtol=0, atol=1e-15)
+    # Only the Gaussian's error is absolute. The others must get 1e-24 right too.
+    atol = 1e-15 if copula == Gaussian(0) else 1e-300
+    np.testing.assert_allclose(copula(u, v), limit(u, v), rtol=1e-15, atol=atol)
 
 
 def test_edges_broadcasting_and_missing_values():
