@@ -74,6 +74,18 @@ def test_every_type_is_scored_by_its_spacings(x):
         assert selection.log_likelihood[type] == curve.logpdf(x).sum()
 
 
+def test_a_steep_end_does_not_count_against_a_type_whose_likelihood_has_a_maximum():
+    def has_both_kinds(x):
+        return [pearson.fit(x, type=type).estimator for type in (3, 1)] == ["mle", "spacings"]
+
+    samples = (np.random.default_rng(seed).exponential(size=300) for seed in range(200))
+    x = next(filter(has_both_kinds, samples))
+    selection = pearson.select(x)
+    assert selection.fits[3].estimator == "spacings"
+    by_likelihood = plain_log_spacings(x, 3, pearson.fit(x, type=3).parameters.values())
+    assert selection.log_spacings[3] > by_likelihood + 0.5
+
+
 def test_a_large_sample_keeps_its_score():
     x = (np.arange(30_000) + np.random.default_rng(0).uniform(0.1, 0.9, 30_000)) / 30_000
     selection = pearson.select(x)

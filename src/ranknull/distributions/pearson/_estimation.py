@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +26,8 @@ _LIKELIHOODS: dict[int, Callable[[Floats], Likelihood]] = {
     6: with_ends.TypeVI,
     7: without_ends.TypeVII,
 }
+# The shapes that set how the density meets an end, as distance^(shape − 1).
+_END_SHAPES = {1: ("a", "b"), 2: ("a",), 3: ("shape",), 6: ("a",)}
 # Spacings carry more rounding error than a likelihood, so their derivatives need a longer step.
 _SPACINGS_DIFFERENCE = 1e-3
 
@@ -67,7 +70,22 @@ class Fitter:
                     f"{failure}, and a fit by spacings needs {needed} distinct values, "
                     f"not {distinct}"
                 )
-            return self._restored(type, self._by_spacings(type, likelihood, point), "spacings")
+            return self._by_spacings(type, likelihood, point)
+
+    def ready_for_spacings(self, curve: PearsonCurve) -> PearsonCurve:
+        """The curve with which its type can be fairly scored by spacings.
+
+        The two estimators nearly agree, except at an end with a shape below 2. The likelihood
+        puts such an end so close to the data that the outermost spacing would count against it.
+        """
+        parameters = curve.parameters
+        is_steep = any(parameters[name] < 2 for name in _END_SHAPES.get(curve.type, ()))
+        if curve.estimator == "mle" and is_steep and self._spacings.counts.size >= len(parameters):
+            with np.errstate(all="ignore"), suppress(NoFitError):
+                likelihood = _LIKELIHOODS[curve.type](self._x)
+                point, _ = _climb(likelihood, _name(curve.type))
+                return self._by_spacings(curve.type, likelihood, point)
+        return curve
 
     def log_spacings(self, curve: PearsonCurve) -> float:
         *shapes, location, scale = curve.parameters.values()
@@ -78,7 +96,7 @@ class Fitter:
     def _spacings(self) -> Spacings:
         return Spacings(self._x)
 
-    def _by_spacings(self, type: int, likelihood: Likelihood, abandoned: list[float]) -> Estimate:
+    def _by_spacings(self, type: int, likelihood: Likelihood, near: list[float]) -> PearsonCurve:
         def mean_log_spacing(*point: float) -> float:
             try:
                 return self._spacings.log_product(type, likelihood.estimate(*point)) / self._x.size
@@ -88,7 +106,7 @@ class Fitter:
         box = [*likelihood.box, *likelihood.profiled_box]
         starts = [
             start + [0.0] * len(likelihood.profiled_box)
-            for start in (*likelihood.retreats(abandoned), *likelihood.starts)
+            for start in (*likelihood.retreats(near), *likelihood.starts)
         ]
         start = max(starts, key=lambda start: mean_log_spacing(*start))
         point, converged = maximize(mean_log_spacing, start, box, _SPACINGS_DIFFERENCE)
@@ -96,7 +114,7 @@ class Fitter:
             point, converged = maximize_rough(mean_log_spacing, point, box)
         if not converged:
             raise NoFitError(f"the search for {_name(type)} did not converge")
-        return likelihood.estimate(*point)
+        return self._restored(type, likelihood.estimate(*point), "spacings")
 
     def _restored(self, type: int, estimate: Estimate, estimator: str) -> PearsonCurve:
         """The curve in the data's own units, with every point inside its support."""

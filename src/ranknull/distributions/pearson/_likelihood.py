@@ -36,5 +36,5 @@ class Likelihood(ABC):
         """What is happening, if the point is on its way to an infinite likelihood."""
 
     def retreats(self, point: list[float]) -> list[list[float]]:
-        """Places near such a point, from which to start a search by spacings."""
+        """This point with its ends drawn back from the data, to start a search by spacings."""
         return []

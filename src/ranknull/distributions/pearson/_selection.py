@@ -69,11 +69,12 @@ def _select(sample: Floats, *, allow_spacings: bool) -> Selection:
             fits[type] = fitter.fit(type, allow_spacings=allow_spacings)
         except NoFitError as error:
             failures[type] = str(error)
-    log_likelihood = {type: float(curve.logpdf(sample).sum()) for type, curve in fits.items()}
     log_spacings = {}
     # A likelihood that can be made as large as one likes is no ground for a comparison.
     if any(curve.estimator == "spacings" for curve in fits.values()):
+        fits = {type: fitter.ready_for_spacings(curve) for type, curve in fits.items()}
         log_spacings = {type: fitter.log_spacings(curve) for type, curve in fits.items()}
+    log_likelihood = {type: float(curve.logpdf(sample).sum()) for type, curve in fits.items()}
     criteria = {
         name: {
             type: penalty(len(fits[type].parameters), sample.size) - 2 * value
