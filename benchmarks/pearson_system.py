@@ -16,6 +16,7 @@ M, NU = 4.3, -7.0
 def run() -> Iterator[Row]:
     yield from _type_iv()
     yield from _selection()
+    yield from _upper_points()
     alphas = np.geomspace(1e-4, 0.25, 12)
     for numeral, shape in (("I", (0.6, 2.6)), ("IV", (1, 5))):
         time = seconds(lambda shape=shape: pearson.from_moments(0, 1, *shape).isf(alphas))
@@ -74,9 +75,33 @@ def _selection() -> Iterator[Row]:
         "gamma": rng.gamma(3, size=1000),
         "Student": rng.standard_t(4, size=1000),
         "uniform": rng.random(1000),
+        "chi-squared(1)": rng.chisquare(1, size=1000),
     }
     for name, x in samples.items():
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             theirs = seconds(lambda x=x: (stats.beta.fit(x), stats.t.fit(x)), repeats=3)
         ours = seconds(lambda x=x: pearson.select(x), repeats=3)
-        yield ratio(f"select, 1000 {name} points", ours, "beta.fit + t.fit", theirs, 1)
+        # Three types are fitted twice to a chi-squared(1) sample, the second time by spacings.
+        target = None if name == "chi-squared(1)" else 1
+        yield ratio(f"select, 1000 {name} points", ours, "beta.fit + t.fit", theirs, target)
+
+
+def _upper_points() -> Iterator[Row]:
+    """Samples whose likelihood is unbounded, every other one mirrored."""
+    truths = {
+        "chi-squared(1)": stats.chi2(1),
+        "uniform": stats.uniform(),
+        "U": stats.beta(0.5, 0.5),
+    }
+    for name, truth in truths.items():
+        samples = truth.rvs((100, 1000), random_state=np.random.default_rng(0))
+        points = [pearson.fit(x).isf(0.01) for x in samples[::2]]
+        points += [-pearson.fit(-x).ppf(0.01) for x in samples[1::2]]
+        errors = np.abs(np.array(points) / truth.isf(0.01) - 1)
+        yield Row(
+            f"fits to 1000 {name} points with the 99% point within 20%",
+            100 * float((errors <= 0.2).mean()),
+            "%",
+            95,
+            note=f"100 samples; worst error {errors.max():.1%}",
+        )
