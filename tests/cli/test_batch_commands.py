@@ -51,8 +51,8 @@ def test_two_files_are_matched_on_their_id(rows, saved):
 @pytest.mark.parametrize(
     ("other", "status", "message"),
     [
-        (SHUFFLED, 2, "Pass --id 'id'"),
-        (SHUFFLED.removeprefix("id"), 2, "has no row names"),
+        (SHUFFLED, 0, "matched by 'id' and 'id'"),
+        (SHUFFLED.removeprefix("id"), 0, "matched by 'id' and row names"),
         ("b\n1\n2\n3\n", 2, "4 and 3 rows"),
         ("b\n1\n2\n4\n3\n", 0, "matched by position"),
     ],

@@ -19,6 +19,8 @@ properties:
 
   other: { type: string }
   columns: { type: string }
+  exclude: { type: string }
+  order: { type: string }
   id: { type: string }
   variables: { enum: [columns, rows], default: columns }
   ties: { type: string, default: midrank }
@@ -33,6 +35,7 @@ properties:
   decimal: { type: string }
   encoding: { type: string }
   sheet: { type: string }
+  missing: { type: string }
   header_row: { type: integer, minimum: 0 }
   first_row: { type: integer, minimum: 1 }
   last_row: { type: integer, minimum: 1 }

@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from ranknull._names import ALTERNATIVES, METHODS, TIE_RULES, choose
-from ranknull.batch.files import FORMATS, ReadOptions
+from ranknull.batch.files import FORMATS, PARQUET, ReadOptions
 from ranknull.batch.files.numerals import to_number
 from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients import COEFFICIENTS
@@ -15,7 +15,7 @@ from ranknull.coefficients.base import Coefficient
 from ranknull.coefficients.robust_gamma import ORDERINGS
 from ranknull.coefficients.t_norms import T_NORMS
 
-FILE_HELP = "a CSV, TSV, Excel or Parquet file; - is standard input"
+FILE_HELP = "a CSV, TSV, Excel, Parquet, Stata or SPSS file; - is standard input"
 
 
 def number(text: str) -> float:
@@ -125,7 +125,7 @@ def options_for_data(given: Namespace) -> dict[str, Any]:
     }
 
 
-def add_reading(parser: ArgumentParser) -> None:
+def add_reading(parser: ArgumentParser, *, with_scales: bool = False) -> None:
     group = parser.add_argument_group("reading", "Needed only where a file is ambiguous.")
     for flag, metavar, meaning in (
         ("--delimiter", "MARK", "comma, semicolon, tab, space, pipe or one character"),
@@ -140,18 +140,34 @@ def add_reading(parser: ArgumentParser) -> None:
         ("--last-row", "the last row of data"),
     ):
         group.add_argument(flag, type=whole_number, metavar="N", help=meaning)
+    group.add_argument(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="CODE",
+        help="one more way to write a missing value, such as -9999; repeats",
+    )
+    if with_scales:
+        group.add_argument(
+            "--order",
+            action="append",
+            default=[],
+            metavar="LOW,...,HIGH",
+            help="a scale of words; a column whose values all lie on it is ranked by it; repeats",
+        )
 
 
 def read_options(given: Namespace) -> ReadOptions:
-    return ReadOptions(**{field.name: getattr(given, field.name) for field in fields(ReadOptions)})
+    names = (field.name for field in fields(ReadOptions))
+    return ReadOptions(**{name: getattr(given, name) for name in names if name in given})
 
 
 def add_output(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument(
         "--format",
-        type=one_of("format", FORMATS),
+        type=one_of("format", (*FORMATS, PARQUET)),
         metavar="NAME",
-        help=f"{', '.join(FORMATS)} (default: by the output's suffix, or text)",
+        help=f"{', '.join(FORMATS)}, {PARQUET} (default: by the output's suffix, or text)",
     )
     group.add_argument("-o", "--output", metavar="FILE", help="default: standard output")

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ranknull.batch.files.errors import counted as counted
 from ranknull.batch.files.rendering import text_cell
 
 # The library's messages speak of Python's arguments and functions.
@@ -74,7 +75,3 @@ def library_notes() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

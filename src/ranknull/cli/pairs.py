@@ -9,6 +9,7 @@ from ranknull._names import ADJUSTMENTS
 from ranknull._text import probability
 from ranknull.batch import files
 from ranknull.cli import flags, messages, output
+from ranknull.inference import checks
 
 # A log file gets the progress bar too, once the run is long enough to be watched that way.
 _FEWEST_PAIRS_FOR_LOGGED_PROGRESS = 1_000_000
@@ -29,6 +30,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="test only these (default: every column of numbers)",
     )
     group.add_argument(
+        "--exclude",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME",
+        help="leave out these columns of the file, also under --rows",
+    )
+    group.add_argument(
         "--id", metavar="NAME", help="the column that names the rows, by which two files match"
     )
     group.add_argument(
@@ -42,7 +51,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="P",
         help="keep only the pairs with a raw p-value up to P, but adjust for all",
     )
-    flags.add_reading(parser)
+    flags.add_reading(parser, with_scales=True)
     flags.add_output(parser)
 
 
@@ -52,6 +61,8 @@ def run(given: Namespace) -> None:
     if paths == ["-", "-"]:
         raise files.InputError("only one of the two files can be standard input.")
     files.check_output(given.output, paths)
+    if given.threshold not in (None, 1):
+        checks.as_probabilities("threshold", given.threshold)
     frames = _variables(paths, given)
 
     from ranknull.batch.pairs import pairwise
@@ -74,8 +85,14 @@ def run(given: Namespace) -> None:
 def _variables(paths: list[str], given: Namespace) -> list[Any]:
     from ranknull.batch.files.variables import variable_frames
 
-    tables = [files.read_table(path, flags.read_options(given)) for path in paths]
-    return variable_frames(tables, id_column=given.id, in_rows=given.rows, names=given.columns)
+    return variable_frames(
+        files.read_tables(paths, flags.read_options(given)),
+        id_column=given.id,
+        in_rows=given.rows,
+        names=given.columns,
+        exclude=given.exclude,
+        report=messages.note,
+    )
 
 
 def _readable(result: Any) -> Any:

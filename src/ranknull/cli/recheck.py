@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ranknull.batch import files
-from ranknull.batch.recheck import FIELDS, recheck
+from ranknull.batch.recheck import FIELDS, name_of_r, recheck
 from ranknull.cli import flags, messages, output
 
 
@@ -11,7 +11,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a table with the columns r and n, and optionally p, coefficient and alternative",
+        help="a table with the columns r (or rho, rs, tau) and n, and optionally p, coefficient "
+        "and alternative",
     )
     group = flags.add_test(parser, repeats=False)
     group.description = "A row's own coefficient and alternative come first."
@@ -35,7 +36,7 @@ def run(given: Namespace) -> None:
         method=given.method,
         alpha=given.alpha,
     )
-    if not given.coefficient and "coefficient" not in table:
+    if not given.coefficient and "coefficient" not in table and name_of_r(table.names) == "r":
         messages.note("took every r for Spearman's; -c or a coefficient column says otherwise.")
     if bad := int(result["verdict"].str.startswith("error").sum()):
         messages.note(f"{messages.counted(bad, 'row')} could not be checked; see the verdicts.")

@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="LEVEL",
         help="of the interval for the coefficient (default: 0.95)",
     )
-    flags.add_reading(parser)
+    flags.add_reading(parser, with_scales=True)
     flags.add_output(parser)
 
 
@@ -52,7 +52,7 @@ def run(given: Namespace) -> None:
 
 
 def _complete_rows(table: "files.Table", *names: str) -> Floats:
-    values = np.array([table.numbers(name) for name in names])
+    values = np.array([table.numbers(name, as_recorded=True) for name in names])
     values = values[:, ~np.isnan(values).any(axis=0)]
     kept = values.shape[1]
     if kept < 2:

@@ -1,6 +1,7 @@
 """The one reader of users' files, and the one writer of result tables.
 
-Reading runs source -> (decoding, delimited | workbook | parquet) -> layout -> table.
+Reading runs source -> (decoding, delimited | workbook | typed) -> layout -> table, and on through
+matching to variables.
 """
 
 from importlib import import_module
@@ -9,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError
 from .numerals import is_missing
 from .options import ReadOptions
-from .writer import FORMATS, check_output, chosen_format, write_rows, write_text
+from .writer import FORMATS, PARQUET, check_output, chosen_format, write_rows, write_text
 
 if TYPE_CHECKING:
-    from .reader import read_table
+    from .reader import read_table, read_tables
     from .table import Table
 
 __all__ = [
     "FORMATS",
+    "PARQUET",
     "InputError",
     "ReadOptions",
     "Table",
@@ -24,12 +26,13 @@ __all__ = [
     "chosen_format",
     "is_missing",
     "read_table",
+    "read_tables",
     "write_rows",
     "write_text",
 ]
 
 # Commands that only write should not wait for the reader's imports.
-_ON_FIRST_NEED = {"read_table": ".reader", "Table": ".table"}
+_ON_FIRST_NEED = {"read_table": ".reader", "read_tables": ".reader", "Table": ".table"}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,12 +2,11 @@
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 from .grid import Cell
-from .numerals import OTHER_MARK, is_missing, is_number, split_unit, to_number
+from .numerals import MISSING_IN_WORDS, OTHER_MARK, is_missing, is_number, split_unit, to_number
 
 # Such as <0.5, (2.75), 20- or 1.2*: unreadable, but no sign of a column of text.
 _ANNOTATED_NUMBER = re.compile(r"[<>≤≥~≈(= ]*[+−$€£-]?[.,]?\d+(?:[.,]\d+)*[)*%+ -]*")
@@ -28,23 +27,26 @@ class Reading:
     @cached_property
     def is_text(self) -> bool:
         """Whether most of the column is words. Otherwise they are strays among numbers."""
-        if not self.words:
-            return False
         numbers = sum(value is not None and not math.isnan(value) for value in self.values)
-        unread = [str(c) for c, value in zip(self.cells, self.values, strict=True) if value is None]
+        if numbers and not self.words:
+            return False
+        # Beside other words, or alone, None is a word.
+        unread = [
+            str(cell)
+            for cell, value in zip(self.cells, self.values, strict=True)
+            if value is None or (math.isnan(value) and str(cell).lower() in MISSING_IN_WORDS)
+        ]
         if not numbers:
             return not all(map(is_number, unread))
         annotated = sum(_ANNOTATED_NUMBER.fullmatch(cell) is not None for cell in unread)
-        return self.words - annotated > numbers + annotated
+        return len(unread) - annotated > numbers + annotated
 
 
 def best_readings(cells: list[Cell], decimal: str | None) -> list[Reading]:
     """The reading that leaves the fewest words; or point and comma, if neither does better."""
     characters = "".join([cell for cell in cells if isinstance(cell, str)])
-    if not any(sign in characters for sign in ",_") and _point_is_certain(cells, decimal):
-        # Most columns hold nothing but plain numbers, and need no closer look.
-        with suppress(ValueError):
-            return [Reading(cells, ".", list(map(float, cells)))]
+    if not characters:
+        return [Reading(cells, ".", [math.nan if cell == "" else float(cell) for cell in cells])]
     divisor = 1
     if any(sign in characters for sign in "%$€£¥₹"):
         cells, divisor = _without_shared_unit(cells)
@@ -72,10 +74,6 @@ def proven_mark(cells: list[Cell]) -> str | None:
     if rivals or reading.is_text or _first_telling_mark(reading.cells) is None:
         return None
     return reading.decimal
-
-
-def _point_is_certain(cells: list[Cell], decimal: str | None) -> bool:
-    return (decimal or _first_telling_mark(cells)) == "."
 
 
 def _first_telling_mark(cells: list[Cell]) -> str | None:

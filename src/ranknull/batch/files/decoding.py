@@ -41,8 +41,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         raise InputError(f"this is a web page, XML or JSON, not a table. {_FORMATS}")
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    # "\r\r\n" is what a Windows program makes of "\r\n" written in text mode.
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
+    if "\r" in text:
+        # "\r\r\n" is what a Windows program makes of "\r\n" written in text mode.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, notes
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -5,12 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from . import limits
 from .decoding import decode
 from .errors import InputError, shown
+from .exports import recognise
 from .grid import Cell, Grid, is_empty
 from .options import ReadOptions
 
@@ -21,26 +22,29 @@ _SAMPLE_CHARACTERS = 2**21
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 
-def read_delimited(data: bytes, options: ReadOptions) -> Grid:
+def read_delimited(data: bytes, options: ReadOptions, *, may_be_export: bool) -> Grid:
     text, notes = decode(data, options.encoding)
     limits.check_shape(rows=text.count("\n"))
     lines = text.split("\n")[: options.last_row]
+    del text
     declared = _blank_out_wrapping(lines)
-    top = options.header_row or options.first_row or 1
-    # What stands above a stated header may be anything, even an unclosed quote.
-    if options.header_row is not None:
+    export, top = recognise(lines if may_be_export else [], options.header_row)
+    # What stands above a known header may be anything, even an unclosed quote.
+    if top:
         lines[: top - 1] = [""] * len(lines[: top - 1])
+    if export and (first := re.search("[\t;,]", "".join(lines[:top]))):
+        declared = first[0]
     delimiter = options.delimiter or declared or _detect_delimiter(lines)
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
-    widths = [line.count(delimiter) + 1 for line in lines if line]
-    limits.check_shape(columns=max(widths, default=0), cells=sum(widths))
+    widths = [line.count(delimiter) + 1 for line in lines]
+    limits.check_shape(columns=max(widths), cells=sum(widths) - lines.count(""))
 
-    grid = Grid([], [], delimiter=delimiter, notes=notes)
+    grid = Grid([], [], [], delimiter=delimiter, export=export, notes=notes)
+    has_content = re.compile(rf"[^\s{re.escape(delimiter)}]").search
     for number, row in _numbered_rows(lines, delimiter):
-        if not is_empty(row):
-            grid.rows.append(row)
-            grid.lines.append(number)
+        if has_content(row) if isinstance(row, str) else not is_empty(row):
+            grid.add(number, row, widths[number - 1] if isinstance(row, str) else len(row))
     grid.starts_with_quotes = bool(grid.lines) and lines[grid.lines[-1] - 1].startswith('"')
     return grid
 
@@ -89,30 +93,32 @@ def _rows_in_agreement(sample: list[str], delimiter: str) -> int:
     return max(widths.values(), default=0) if widths.total() >= unsplit / 2 else 0
 
 
-def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]]]:
+def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, str | list[Cell]]]:
+    """Each row as a line for Arrow to split or, where its quotes matter, as cells."""
+    mark = re.escape(delimiter)
+    # As R puts around every row name.
+    needless = re.compile(rf'"(?<![^{mark}]")([^"{mark}]*)"(?![^{mark}])')
     # Only strict parsing reports an unclosed quote, but it also rejects a space after a closed one.
-    padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
-    trimmed = (padding.sub('"', line) if '" ' in line else line for line in lines)
-    reader = _reader(trimmed, delimiter, strict=True)
-    start = 1
-    try:
-        for row in reader:
-            end = reader.line_num
-            if end > start and _are_whole_rows(lines[start - 1 : end], delimiter, len(row)):
+    padding = re.compile(rf'" +(?={mark}|$)')
+    numbered = enumerate(lines, start=1)
+    for start, line in numbered:
+        bare = needless.sub(r"\1", line, count=10) if '"' in line else line
+        if '"' not in bare:
+            yield start, bare
+            continue
+        rest = chain([line], (later for _, later in numbered))
+        reader = _reader((padding.sub('"', part) for part in rest), delimiter, strict=True)
+        try:
+            row = next(reader)
+            spanned = lines[start - 1 : start - 1 + reader.line_num]
+            if len(spanned) > 1 and _are_whole_rows(spanned, delimiter, len(row)):
                 raise csv.Error("a stray pair of quotes joins several rows")
-            yield start, list(map(str.strip, row))
-            start = end + 1
-    except csv.Error as error:
-        line = lines[start - 1]
-        if '"' not in line:
+        except csv.Error as error:
             raise InputError(
-                f"line {start} has a cell of over {csv.field_size_limit():,} characters. "
-                "If it is really many cells, pass --delimiter."
+                f"line {start} has a quote (\") that isn't closed at the end of its cell: "
+                f"{shown(line)}. Close or remove it, or check --delimiter."
             ) from error
-        raise InputError(
-            f"line {start} has a quote (\") that isn't closed at the end of its cell: "
-            f"{shown(line)}. Close or remove it, or check --delimiter."
-        ) from error
+        yield start, list(map(str.strip, row))
 
 
 def _are_whole_rows(lines: list[str], delimiter: str, width: int) -> bool:

@@ -8,6 +8,13 @@ class InputError(ValueError):
     """A file, or an option about one, that the user has to correct. The message says how."""
 
 
+class CellError(Exception):
+    """What is wrong with the cell in a row, from 0. The table knows where that is in the file."""
+
+    def __init__(self, row: int, problem: str) -> None:
+        self.row, self.problem = row, problem
+
+
 @contextmanager
 def blamed_on(source: str) -> Iterator[None]:
     """Put the file's name before the message of any InputError raised in the block."""
@@ -21,6 +28,10 @@ def shown(value: object, limit: int = 60) -> str:
     """A user's text, quoted, short and with its control characters escaped."""
     text = str(value)
     return repr(text if len(text) <= limit else text[: limit - 3] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(values: Sequence[object], limit: int = 10) -> str:

@@ -8,14 +8,21 @@ from .errors import InputError, listed
 from .grid import Cell, Grid, as_text
 from .names import folded
 from .numerals import is_number, is_word
+from .options import ReadOptions
 
 _SAMPLE_ROWS = 120
 _SAMPLE_COLUMNS = 40
 
 
-def find_header(grid: Grid, *, data_start_known: bool) -> int:
-    """The index of the header in `grid.rows`: the first row that isn't a title or a remark."""
-    rows = grid.rows[:_SAMPLE_ROWS]
+def find_header(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> int:
+    """The index of the first row with all the `fields`, or else that isn't a title or a remark."""
+    rows = [grid.row(index) for index in range(min(len(grid.rows), _SAMPLE_ROWS))]
+    for index, row in enumerate(rows if fields else ()):
+        names = {folded(as_text(cell)) for cell in row}
+        if all(names & set(field.split("|")) for field in fields):
+            return index
+    if gaps := {folded(code) for code in options.missing if is_word(code)}:
+        rows = [["NA" if folded(as_text(cell)) in gaps else cell for cell in row] for row in rows]
     # The later rows stand for the data, since a title may fill the earlier ones.
     body = rows[len(rows) // 2 :]
     numeric = _numeric_columns(body)
@@ -23,18 +30,9 @@ def find_header(grid: Grid, *, data_start_known: bool) -> int:
     if header is None:
         header = _first_wide_row(rows, median_high(map(_filled, body)), numeric)
     _refuse_numbers_as_names(grid, header, numeric)
-    if not data_start_known:
-        _refuse_second_header(grid, header, numeric)
+    if options.first_row is None:
+        _refuse_second_header(grid, rows, header, numeric)
     return header
-
-
-def row_with_names(grid: Grid, names: Sequence[str]) -> int | None:
-    """The index of the first row that has all of `names`, if one near the top does."""
-    wanted = set(map(folded, names))
-    for index, row in enumerate(grid.rows[:_SAMPLE_ROWS] if wanted else ()):
-        if wanted <= {folded(as_text(cell)) for cell in row}:
-            return index
-    return None
 
 
 def describe(row: list[Cell]) -> str:
@@ -76,16 +74,16 @@ def _names_below_preamble(grid: Grid, rows: list[list[Cell]], numeric: list[int]
     """A row of names such that nothing above it could be part of the same table."""
     found = None
     for index, row in enumerate(rows[:-1]):
-        if _names_all(row, numeric) and (index == 0 or _is_preamble(grid, index, numeric)):
+        if _names_all(row, numeric) and (index == 0 or _is_preamble(grid, rows, index, numeric)):
             found = index
     return found
 
 
-def _is_preamble(grid: Grid, end: int, numeric: list[int]) -> bool:
-    width = _filled(grid.rows[end])
+def _is_preamble(grid: Grid, rows: list[list[Cell]], end: int, numeric: list[int]) -> bool:
+    width = _filled(rows[end])
     above, here, below = grid.lines[end - 1 : end + 2]
     set_apart = here - above > below - here
-    for index, row in enumerate(grid.rows[:end]):
+    for index, row in enumerate(rows[:end]):
         filled = _filled(row)
         if filled == 1 < width or _is_remark(row):
             continue
@@ -113,7 +111,7 @@ def _first_wide_row(rows: list[list[Cell]], usual: int, numeric: list[int]) -> i
 
 
 def _refuse_numbers_as_names(grid: Grid, header: int, numeric: list[int]) -> None:
-    row = grid.rows[header]
+    row = grid.row(header)
     above_numbers = _cells_at(row, numeric)
     numbers = [cell for cell in above_numbers if is_number(cell)]
     if len(numbers) <= sum(map(is_word, above_numbers)):
@@ -138,11 +136,14 @@ def _is_series(cells: list[Cell]) -> bool:
     return are_years or (steps == {1} and (values[0] == 0 or len(values) > 2))
 
 
-def _refuse_second_header(grid: Grid, header: int, numeric: list[int]) -> None:
+def _refuse_second_header(
+    grid: Grid, rows: list[list[Cell]], header: int, numeric: list[int]
+) -> None:
     below = header + 1
-    if len(numeric) > 1 and below + 1 < len(grid.rows) and _names_all(grid.rows[below], numeric):
+    start = next((at for at in range(below, len(rows)) if not _names_all(rows[at], numeric)), 0)
+    if len(numeric) > 1 and start > below:
         raise InputError(
             f"{grid.place(below)} has words where the numbers should start: "
-            f"{describe(grid.rows[below])}. Pass --header-row {grid.lines[below]} if they are the "
-            f"names, or --first-row {grid.lines[below + 1]} to skip them, as for a row of units."
+            f"{describe(rows[below])}. Pass --first-row {grid.lines[start]} to skip them, as for a "
+            f"row of units, or --header-row {grid.lines[start - 1]} if that row has the names."
         )

@@ -1,29 +1,30 @@
-"""From rows of any length to headings over a rectangle of cells."""
+"""From rows of any length to headings over columns of one length."""
 
+import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
 from . import limits
-from .errors import InputError, shown
-from .grid import Cell, Grid, as_text, is_empty
-from .header import describe, find_header, is_rule, row_with_names
+from .errors import InputError
+from .exports import Export
+from .footer import refuse_summary_rows
+from .grid import Cell, Column, Grid, as_cells, as_text, is_empty
+from .header import describe, find_header, is_rule
 from .numerals import is_number
 from .options import ReadOptions
 
-_SUMMARY_LABELS = {"total", "totals", "grand total", "sum", "mean", "average"}
+# Up to here, Python has read the cells before Arrow is imported.
+_MOST_CELLS_WITHOUT_ARROW = 50_000
 
 
 @dataclass
 class Layout:
-    """A table's cells, with the number that each row and each column has in the file."""
+    """A table's columns, with the number that each row and each column has in the file."""
 
     headings: list[str]
-    cells: NDArray[np.object_]
+    data: list[Column]
     lines: list[int]
     columns: list[int]
     unit: str
@@ -31,6 +32,16 @@ class Layout:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     row_faults: dict[int, str] = field(default_factory=dict)
+    #: The decimal mark with which Arrow has read the data.
+    mark: str = "."
+    #: Whether `data` has a column of the file for each sample, and not for each heading.
+    is_turned: bool = False
+    #: Whether --first-row and --last-row can cut off a sample.
+    can_be_cut: bool = False
+    export: Export | None = None
+    #: By column number: those that measure nothing, and the labels of a column's codes.
+    annotations: set[int] = field(default_factory=set)
+    labels: dict[int, dict[Cell, str]] = field(default_factory=dict)
 
 
 def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
@@ -38,35 +49,41 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
         where = "" if options.header_row is None else f" from {grid.unit} {options.header_row} on"
         raise InputError(f"it is empty{where}.")
     headings, start = _headings(grid, options, fields)
+    annotations = _apply_export(grid, grid.export, headings, options) if grid.export else set()
     start = max(start, bisect_left(grid.lines, options.first_row or 0))
-    if options.first_row is None and headings and any(map(is_rule, grid.rows[start : start + 1])):
+    if options.first_row is None and 0 < start < len(grid.rows) and is_rule(grid.row(start)):
         grid.notes.append(f"skipped {grid.place(start)}, which has only dashes.")
         start += 1
     if start == len(grid.rows):
         raise InputError(f"it has no rows of data below {grid.place(start - 1)}.")
     if options.last_row is None and not fields:
-        _refuse_summary_row(grid)
+        refuse_summary_rows(grid, start)
 
-    width = Counter(map(len, grid.rows[start:])).most_common(1)[0][0]
+    usual = Counter(grid.widths[start:]).most_common(1)[0][0]
     if options.header_row == 0:
-        used = max(map(_used_width, grid.rows[start:]))
-        headings = [f"column {number}" for number in range(1, min(used, width) + 1)]
+        used = max(_used_width(grid.row(index)) for index in range(start, len(grid.rows)))
+        headings = [f"column {number}" for number in range(1, min(used, usual) + 1)]
     # Among records a cell too many is more likely a stray comma, unless R's quotes are there.
     elif (grid.starts_with_quotes or not fields) and _has_unheaded_row_names(grid, start, headings):
-        headings = ["", *headings]
-    row_faults = _even_out_records(grid, start, headings) if fields else {}
-    cells = _rectangle(grid, start, headings, len(headings) if fields else width)
-    headings = (headings + [""] * cells.shape[1])[: cells.shape[1]]
-    kept = [at for at, name in enumerate(headings) if name or (cells[:, at] != "").any()]
+        headings, annotations = ["", *headings], {number + 1 for number in annotations}
+    usual = len(headings) if fields else usual
+    width = max(_used_width(headings), min(usual, len(headings)))
+    faults = _even_out(grid, start, _used_width(headings), width, usual, are_records=bool(fields))
+    data, mark = _columns(grid, start, max(width, usual), options)
+    kept = [at for at in range(width) if headings[at] or not is_empty(as_cells(data[at]))]
     return Layout(
         headings=[headings[at] for at in kept],
-        cells=cells[:, kept],
+        data=[data[at] for at in kept],
         lines=grid.lines[start:],
         columns=[at + 1 for at in kept],
         unit=grid.unit,
         delimiter=grid.delimiter,
         notes=grid.notes,
-        row_faults=row_faults,
+        row_faults=faults,
+        mark=mark,
+        can_be_cut=True,
+        export=grid.export,
+        annotations=annotations,
     )
 
 
@@ -74,11 +91,10 @@ def _headings(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> tuple[
     """The header's cells, and the index of the row after it."""
     if options.header_row == 0:
         return [], 0
-    if options.header_row is None:
-        index = row_with_names(grid, fields)
-        if index is None:
-            index = find_header(grid, data_start_known=options.first_row is not None)
-        if index > 0:
+    if grid.export:
+        index = 0
+    elif options.header_row is None:
+        if index := find_header(grid, options, fields):
             grid.notes.append(
                 f"took the names from {grid.place(index)} and skipped what is above it. "
                 "If that is wrong, pass --header-row."
@@ -87,33 +103,48 @@ def _headings(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> tuple[
         index = grid.lines.index(options.header_row)
     else:
         raise InputError(f"{grid.unit} {options.header_row}, given as --header-row, is empty.")
-    return [as_text(cell) for cell in grid.rows[index]], index + 1
+    return [as_text(cell) for cell in grid.row(index)], index + 1
+
+
+def _apply_export(grid: Grid, export: Export, names: list[str], options: ReadOptions) -> set[int]:
+    """Take out the rows that are not data. Return the numbers of the columns that are not."""
+    starts = [as_text(grid.row(index, 1)[0]) for index in range(len(grid.rows))]
+    is_remark = re.compile(export.remarks).match
+    body = [at for at in range(1 + export.rows, len(starts)) if not is_remark(starts[at])]
+    if export.is_stacked and options.last_row is None:
+        for index in (at for at in body if starts[at] != starts[body[0]]):
+            raise InputError(
+                f"{grid.place(index)} starts another table, of another site or distance. Pass "
+                f"--last-row {grid.lines[index] - 1} to read the first, or give each its own file."
+            )
+    annotations = set(range(2, 2 + export.columns))
+    annotations |= {
+        at for at, n in enumerate(names, 1) if re.fullmatch(export.annotations, n, re.I)
+    }
+    skipped = sorted(set(range(1, len(starts))) - set(body))
+    for row in map(grid.row, skipped):
+        annotations |= {at for at, kind in enumerate(row, 1) if str(kind).lower() == "categorical"}
+    lines = ", ".join(str(grid.lines[index]) for index in skipped[:10]) + "..." * (
+        len(skipped) > 10
+    )
+    without = f", without {grid.unit}{'s' * (len(skipped) > 1)} {lines}" if skipped else ""
+    grid.notes.append(f"read as {export.name}, with the names from {grid.place(0)}{without}.")
+    for index in reversed(skipped):
+        del grid.rows[index], grid.lines[index], grid.widths[index]
+    return annotations
 
 
 def _used_width(row: list[Cell] | list[str]) -> int:
     return next((at + 1 for at in reversed(range(len(row))) if row[at] != ""), 0)
 
 
-def _refuse_summary_row(grid: Grid) -> None:
-    label, *rest = (cell for cell in grid.rows[-1] if cell != "")
-    if as_text(label).lower().rstrip(":") in _SUMMARY_LABELS and any(map(is_number, rest)):
-        last = grid.lines[-1]
-        raise InputError(
-            f"{grid.place(-1)} starts with {shown(label)}, so it may be a summary and not data. "
-            f"Pass --last-row {last - 1} to leave it out, or --last-row {last} to keep it."
-        )
-
-
 def _has_unheaded_row_names(grid: Grid, start: int, headings: list[str]) -> bool:
     """Whether the header is one cell short in the way of R's write.table."""
-    rows = grid.rows[start:]
-    named = _used_width(headings)
-    if grid.delimiter is None or not all(len(row) == len(headings) + 1 for row in rows):
+    body, named = range(start, len(grid.rows)), _used_width(headings)
+    if grid.delimiter is None or set(grid.widths[start:]) != {len(headings) + 1}:
         return False
-    if all(is_empty(row[named:]) for row in rows):
-        return False
-    labels = [row[0] for row in rows]
-    if len(set(labels)) < len(labels):
+    labels = [grid.row(index, 1)[0] for index in body]
+    if len(set(labels)) < len(labels) or all(grid.is_empty_from(at, named) for at in body):
         return False
     if grid.starts_with_quotes or not any(map(is_number, labels)):
         return True
@@ -123,39 +154,48 @@ def _has_unheaded_row_names(grid: Grid, start: int, headings: list[str]) -> bool
     return all(as_text(label).isdecimal() for label in labels)
 
 
-def _even_out_records(grid: Grid, start: int, headings: list[str]) -> dict[int, str]:
-    """A record may leave off its last fields. One with too many is at fault, but not the file."""
-    width, faults = len(headings), {}
-    for index, row in enumerate(grid.rows[start:]):
-        if not is_empty(row[width:]):
-            faults[index] = (
-                f"it has {_used_width(row)} cells where the header has {width}; "
+def _even_out(
+    grid: Grid, start: int, named: int, width: int, usual: int, *, are_records: bool
+) -> dict[int, str]:
+    """Give the rows one length, provided that they differ only by empty cells past the last name.
+
+    A record may leave off its last fields. One with too many is at fault, but not the file.
+    """
+    fewest = 0 if are_records or (grid.export and grid.export.may_omit_last_cells) else named
+    faults, padded = {}, max(width, usual)
+    limits.check_shape(rows=len(grid.rows) - start, columns=padded)
+    for index, length in enumerate(grid.widths[start:], start):
+        most = width if length == usual or are_records else named
+        if length != width and (length < fewest or not grid.is_empty_from(index, most)):
+            if not are_records:
+                raise InputError(_ragged_message(grid, index, named))
+            faults[index - start] = (
+                f"it has {_used_width(grid.row(index))} cells where the header has {width}; "
                 f"put quotes around any value with {grid.delimiter!r} in it"
             )
-        grid.rows[start + index] = row[:width] + [""] * (width - len(row))
+        if length != padded:
+            grid.rows[index] = grid.row(index, padded) + [""] * (padded - length)
     return faults
 
 
-def _rectangle(grid: Grid, start: int, headings: list[str], usual: int) -> NDArray[np.object_]:
-    """The data, provided that rows differ in length only by empty cells past the last name."""
-    named = _used_width(headings)
-    width = max(named, min(usual, len(headings)))
-    rows = grid.rows[start:]
-    limits.check_shape(rows=len(rows), columns=width)
-    for index, row in enumerate(rows):
-        if len(row) == width:
-            continue
-        if len(row) < named or not is_empty(row[width if len(row) == usual else named :]):
-            raise InputError(_ragged_message(grid, start + index, named))
-        rows[index] = row[:width] + [""] * (width - len(row))
-    return np.array(rows, dtype=object)
+def _columns(grid: Grid, start: int, width: int, options: ReadOptions) -> tuple[list[Column], str]:
+    body = range(start, len(grid.rows))
+    if (
+        len(body) * width > _MOST_CELLS_WITHOUT_ARROW
+        and grid.delimiter
+        and grid.delimiter.isascii()
+    ):
+        from .bulk import split
+
+        return split(grid.rows[start:], grid.delimiter, width, options)
+    return list(map(list, zip(*map(grid.row, body), strict=True))), "."
 
 
 def _ragged_message(grid: Grid, index: int, named: int) -> str:
-    row = grid.rows[index]
+    row = grid.row(index)
     if len(row) > named:
         remedy = f"Put quotes around any value with {grid.delimiter!r} in it, or name every column"
-    elif index >= len(grid.rows) - 5 and len(row) == 1:
+    elif not any(is_number(c) for at in range(index, len(grid.rows)) for c in grid.row(at)[1:]):
         remedy = f"If the data end above it, pass --last-row {grid.lines[index] - 1}"
     else:
         remedy = "Give every column a cell, empty or NA where the value is missing"

@@ -4,6 +4,7 @@ import difflib
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 from .errors import InputError, listed, shown
 
@@ -11,7 +12,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u00ad"))
 
 
 def tidy(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).translate(_INVISIBLE).split())
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name).translate(_INVISIBLE)
+    return " ".join(name.split())
 
 
 def folded(name: str) -> str:
@@ -35,18 +38,23 @@ class Names:
         headings = [tidy(h) or f"{unit} {n}" for h, n in zip(headings, numbers, strict=True)]
         uses = Counter(headings)
         self._position: dict[str, int] = {}
-        self._alike: dict[str, list[str]] = defaultdict(list)
-        for position, (heading, number) in enumerate(zip(headings, numbers, strict=True)):
+        for position, heading in enumerate(headings):
             name = heading
             while name in self._position or uses[name] > (name == heading):
-                name = f"{name} ({unit} {number})"
+                name = f"{name} ({unit} {numbers[position]})"
             self._position[name] = position
+        self.distinct, self._headings = tuple(self._position), headings
+
+    @cached_property
+    def _alike(self) -> dict[str, list[str]]:
+        alike = defaultdict(list)
+        for heading, name in zip(self._headings, self.distinct, strict=True):
             for key in {folded(heading), folded(name)}:
-                self._alike[key].append(name)
-        self.distinct = tuple(self._position)
+                alike[key].append(name)
+        return alike
 
     def __contains__(self, name: str) -> bool:
-        return folded(name) in self._alike
+        return name in self._position or folded(name) in self._alike
 
     def position(self, name: str, kind: str = "column") -> int:
         """Where `name` is: by its exact spelling, or else ignoring spaces and letter case."""

@@ -6,9 +6,20 @@ import unicodedata
 
 from .grid import Cell
 
-_MISSING = frozenset(
+MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", ".", "-", "--", "−", "–", "—"}
 )
+# These can also be answers, as None is on a scale of pain.
+MISSING_IN_WORDS = frozenset(
+    {"none", "missing"}
+    | {
+        f"{prefix}not {word}"
+        for prefix in ("", "missing: ")
+        for word in ("provided", "collected", "applicable", "available")
+    }
+)
+_GAPS = MISSING | MISSING_IN_WORDS
+_LIMIT = re.compile(r"([<>]=?|[≤≥])\s*(.+)")
 _LOOKALIKES = str.maketrans("−–‐‑’", "----'", "\u200b\u200e\u200f\u2060\ufeff")
 _UNIT = re.compile(r"([+-]?) ?([$€£¥₹]) ?(.+)|(.+?) ?([$€£¥₹%])")
 
@@ -26,7 +37,7 @@ OTHER_MARK = {".": ",", ",": "."}
 
 def is_missing(text: str) -> bool:
     """Whether a cell is empty, or one of the usual ways to write "no value"."""
-    return text.strip().lower() in _MISSING
+    return text.strip().lower() in _GAPS
 
 
 def to_number(cell: Cell, decimal: str) -> float | None:
@@ -61,7 +72,14 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_word(cell: Cell) -> bool:
-    return isinstance(cell, str) and not is_missing(cell) and not is_number(cell)
+    return isinstance(cell, str) and not is_missing(cell) and not is_number(split_limit(cell)[1])
+
+
+def split_limit(cell: Cell) -> tuple[str, Cell]:
+    """Take the sign off a limit such as <0.5."""
+    if isinstance(cell, str) and (match := _LIMIT.match(cell)) and is_number(match[2]):
+        return match[1], match[2]
+    return "", cell
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:

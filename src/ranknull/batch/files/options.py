@@ -1,8 +1,12 @@
 """What a user can say about a file when it doesn't speak for itself."""
 
+import csv
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from .errors import InputError, shown
+from .names import folded
 
 _SPELLED_OUT = {
     "comma": ",",
@@ -30,6 +34,8 @@ class ReadOptions:
     header_row: int | None = None
     first_row: int | None = None
     last_row: int | None = None
+    missing: Sequence[str] = ()
+    order: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for field in ("delimiter", "decimal"):
@@ -38,6 +44,18 @@ class ReadOptions:
         self._check_marks()
         self._check_encoding()
         self._check_rows()
+        for text, steps in zip(self.order, self.scales, strict=True):
+            if len(set(steps)) < max(2, len(steps)) or "" in steps:
+                raise InputError(
+                    "--order takes two or more different steps, from low to high and with commas "
+                    f"between them, not {shown(text)}."
+                )
+
+    @cached_property
+    def scales(self) -> list[list[str]]:
+        """The steps of each `order`. One with a comma in it is in quotes, as in a CSV file."""
+        rows = (csv.reader([" ".join(text.split())], skipinitialspace=True) for text in self.order)
+        return [list(map(folded, next(row))) for row in rows]
 
     def _check_marks(self) -> None:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):

@@ -2,7 +2,10 @@
 
 import hashlib
 import os
+import re
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 from .delimited import read_delimited
 from .errors import InputError, blamed_on
@@ -11,8 +14,18 @@ from .options import ReadOptions
 from .source import STANDARD_INPUT, read_bytes, uncompressed
 from .table import Table
 
-_PARQUET = b"PAR1"
+# A CSV file can start with a column named PAR1; only Parquet goes on with binary data.
+_TYPED = re.compile(
+    rb"(?P<parquet>PAR1.{0,4092}?\0)|(?P<stata><stata_dta>|[f-s][\1\2]\1)|(?P<spss>\$FL[23]@)",
+    re.DOTALL,
+)
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_NOT_TABLES = {
+    rb"%%MatrixMarket": "a MatrixMarket file, which has no names. In Python, read it with "
+    "scipy.io.mmread, and pass that to ranknull.pairwise as a sparse matrix.",
+    rb'\x89HDF|\{.{0,500}"Biological Observation Matrix': "an HDF5 or biom file. Export its "
+    "table as text, as 'biom convert --to-tsv' does.",
+}
 
 
 def read_table(
@@ -25,28 +38,60 @@ def read_table(
     is an InputError.
 
     `fields` is for lists of records, whose rows the caller judges one by one. The header is then
-    the first row with all these names, and no row is suspected of being units or a total.
-    Short rows are padded, and long ones are listed in `Table.row_faults`.
+    the first row with all these names ("r|rho" allows either), and no row is suspected of being
+    units or a total. Short rows are padded, and long ones are listed in `Table.row_faults`.
     """
-    path = os.fspath(path)
-    options = options or ReadOptions()
-    source = "standard input" if path == STANDARD_INPUT else path
+    (table,) = read_tables([path], options or ReadOptions(), fields=fields)
+    return table
+
+
+def read_tables(
+    paths: Sequence[str | os.PathLike[str]], options: ReadOptions, *, fields: Sequence[str] = ()
+) -> list[Table]:
+    """If just one of two files can't be read without the options about rows, they are its own."""
+    sources, contents = [], []
+    for path in paths:
+        sources.append("standard input" if os.fspath(path) == STANDARD_INPUT else os.fspath(path))
+        with blamed_on(sources[-1]):
+            contents.append(read_bytes(os.fspath(path)))
+    own = [options] * len(paths)
+    general = replace(options, header_row=None, first_row=None, last_row=None)
+    if len(paths) == 2 and general != options:
+        are_sound = [_is_sound(data, general) for data in contents]
+        at = are_sound.index(False) if sum(are_sound) == 1 else None
+        if at is not None and _is_sound(contents[at], options):
+            own[1 - at] = general
+            warnings.warn(f"applied the row numbers to {sources[at]} only.", stacklevel=2)
+    return [_table(*file, fields) for file in zip(contents, sources, own, strict=True)]
+
+
+def _is_sound(data: bytes, options: ReadOptions) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _table(data, "", options, ()).numeric(as_recorded=True)
+    except InputError:
+        return False
+    return True
+
+
+def _table(data: bytes, source: str, options: ReadOptions, fields: Sequence[str]) -> Table:
     with blamed_on(source):
-        data = read_bytes(path)
-        layout = _parse(uncompressed(data), options, fields)
-        return Table(layout, source, hashlib.sha256(data).hexdigest(), options.decimal)
+        sha256, layout = hashlib.sha256(data).hexdigest(), _parse(data, options, fields)
+    return Table(layout, source, sha256, options)
 
 
 def _parse(data: bytes, options: ReadOptions, fields: Sequence[str]) -> Layout:
-    if not data:
+    if not (data := uncompressed(data)):
         raise InputError("it is empty.")
-    # A CSV file can start with a column named PAR1; only Parquet goes on with binary data.
-    if data.startswith(_PARQUET) and b"\x00" in data[:4096]:
-        from .parquet import read_parquet
+    for sign, what in _NOT_TABLES.items():
+        if re.match(sign, data):
+            raise InputError(f"this is {what}")
+    if match := _TYPED.match(data):
+        from .typed import READERS
 
-        return read_parquet(data)
+        return READERS[match.lastgroup or ""](data)
     if data.startswith(_WORKBOOKS):
         from .workbook import read_workbook
 
         return lay_out(read_workbook(data, options), options, fields)
-    return lay_out(read_delimited(data, options), options, fields)
+    return lay_out(read_delimited(data, options, may_be_export=not fields), options, fields)

@@ -10,6 +10,8 @@ _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@＝＋－＠]")
 _SIGNED_NUMBER = re.compile(r"-|[+-][0-9.,]*[0-9](?:[eE][+-]?[0-9]+)?%?")
 # A spreadsheet may split at semicolons and tabs too, which would start a new cell.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+# Commas stay bare for cut and awk, unless a formula follows.
+_NEEDS_QUOTES_IN_TSV = re.compile(r'["\t\r\n]|[,;]\s*[=+\-@＝＋－＠]')
 
 
 def plain(value: object) -> object:
@@ -19,7 +21,7 @@ def plain(value: object) -> object:
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def csv_cell(value: object) -> str:
+def csv_cell(value: object, needs_quotes: re.Pattern[str] = _NEEDS_QUOTES) -> str:
     value = plain(value)
     if value is None:
         return ""
@@ -28,7 +30,11 @@ def csv_cell(value: object) -> str:
     text = str(value)
     if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text):
         text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return '"' + text.replace('"', '""') + '"' if needs_quotes.search(text) else text
+
+
+def tsv_cell(value: object) -> str:
+    return csv_cell(value, _NEEDS_QUOTES_IN_TSV)
 
 
 def json_cell(value: object) -> str:

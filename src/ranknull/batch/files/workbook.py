@@ -8,7 +8,8 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from . import xlsx
 from .errors import InputError, listed, shown
-from .grid import Grid, as_cell, is_empty
+from .exports import recognise
+from .grid import Grid, as_cell, as_text, is_empty
 from .names import Names, folded
 from .numerals import is_number
 from .options import ReadOptions
@@ -22,7 +23,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Grid:
         grids = {}
         for name in candidates:
             unread = xlsx.survey_sheet(archive, name) if archive else {}
-            grids[name] = _read_sheet(book, name, unread, options.last_row)
+            grids[name] = _read_sheet(book, name, unread, options)
             if _likeness_to_data(grids[name]) == (True, True, True):
                 break
     if not grids:
@@ -37,7 +38,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Grid:
 
 def _likeness_to_data(grid: Grid) -> tuple[bool, bool, bool]:
     """Has it rows, columns and numbers? A sheet of notes often comes before the data."""
-    rows = grid.rows[1:100]
+    rows = list(map(grid.row, range(1, min(len(grid.rows), 100))))
     return (
         bool(rows),
         any(len(row) - row.count("") > 1 for row in rows),
@@ -79,16 +80,17 @@ def _candidate_sheets(book: CalamineWorkbook, wanted: str | int | None) -> list[
 
 
 def _read_sheet(
-    book: CalamineWorkbook, name: str, unread: dict[tuple[int, int], str], last_row: int | None
+    book: CalamineWorkbook, name: str, unread: dict[tuple[int, int], str], options: ReadOptions
 ) -> Grid:
-    grid = Grid([], [], unit="row")
-    stored = book.get_sheet_by_name(name).to_python(skip_empty_area=False)[:last_row]
+    stored = book.get_sheet_by_name(name).to_python(skip_empty_area=False)[: options.last_row]
     rows = [list(map(as_cell, row)) for row in stored]
     for (row, column), text in unread.items():
         if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
             rows[row][column] = text
+    starts = ["\t".join(map(as_text, row[:8])).replace("\n", " ") for row in rows[:1000]]
+    export, top = recognise(starts, options.header_row)
+    grid = Grid([], [], [], unit="row", export=export)
     for number, cells in enumerate(rows, start=1):
-        if not is_empty(cells):
-            grid.rows.append(cells)
-            grid.lines.append(number)
+        if not is_empty(cells) and not (export and number < (top or 0)):
+            grid.add(number, cells, len(cells))
     return grid

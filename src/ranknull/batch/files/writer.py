@@ -7,23 +7,25 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 from ..._files import atomic_path
 from .errors import InputError, shown
 from .record_lines import RecordLines
-from .rendering import csv_cell, json_cell
+from .rendering import csv_cell, json_cell, tsv_cell
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from .frame_lines import FrameLines
 
-FORMATS = ("text", "csv", "json")
-_SUFFIX_FORMATS = {".csv": "csv", ".json": "json"}
-_UNWRITABLE_SUFFIXES = {".xlsx", ".xls", ".parquet", ".gz"}
+# The formats that are lines of text, and the one that is not.
+FORMATS, PARQUET = ("text", "csv", "tsv", "json"), "parquet"
+_SUFFIX_FORMATS = {f".{name}": name for name in (*FORMATS, PARQUET)}
+_UNWRITABLE_SUFFIXES = {".xlsx", ".xls", ".gz", ".dta", ".sav"}
 
 PathLike = str | os.PathLike[str]
+Chunks = Iterator[str] | Iterator[bytes]
 
 
 def write_rows(
@@ -36,12 +38,15 @@ def write_rows(
 ) -> None:
     """Write rows to `output`, or to standard output if that is None or "-".
 
-    `format` is one of FORMATS; by default the suffix of `output` decides, and otherwise it is
+    `format` is PARQUET or in FORMATS; by default the suffix of `output` decides, or else it is
     text. `inputs` are the paths that were read, which are never written over. `columns` picks
     and orders the columns, and gives an empty list its header. A DataFrame's index is left out.
     """
     check_output(output, inputs)
     format = chosen_format(format, output)
+    if format == PARQUET:
+        _deliver(iter([_as_parquet(rows, columns)]), output, for_terminal=False)
+        return
     lines: RecordLines | FrameLines
     if isinstance(rows, Sequence):
         lines = RecordLines(rows, columns)
@@ -49,7 +54,10 @@ def write_rows(
         from . import frame_lines
 
         lines = frame_lines.FrameLines(rows, columns)
-    chunks = {"text": _as_text, "csv": _as_csv, "json": _as_json}[format](lines)
+    if format in ("csv", "tsv"):
+        chunks = _as_delimited(lines, "," if format == "csv" else "\t")
+    else:
+        chunks = _as_text(lines) if format == "text" else _as_json(lines)
     _deliver(chunks, output, for_terminal=format == "text")
 
 
@@ -63,9 +71,15 @@ def write_text(
 
 def chosen_format(format: str | None, output: PathLike | None) -> str:
     format = format or _SUFFIX_FORMATS.get(Path(output or "").suffix.lower(), "text")
-    if format not in FORMATS:
-        raise InputError(f"--format takes {', '.join(FORMATS)}, not {shown(format)}.")
+    if format not in (*FORMATS, PARQUET):
+        raise InputError(f"--format takes {', '.join(FORMATS)} or {PARQUET}, not {shown(format)}.")
+    if format == PARQUET and os.fspath(output or "-") == "-" and _is_for_text(sys.stdout):
+        raise InputError("Parquet can't be shown on a terminal. Pass -o results.parquet.")
     return format
+
+
+def _is_for_text(stream: IO[str]) -> bool:
+    return stream.isatty() or not hasattr(stream, "buffer")
 
 
 def check_output(output: PathLike | None, inputs: Iterable[PathLike] = ()) -> None:
@@ -101,7 +115,10 @@ def _check_destination(path: Path) -> None:
     if not path.parent.is_dir():
         raise InputError(f"{path} can't be written: there is no folder {path.parent}.")
     if path.suffix.lower() in _UNWRITABLE_SUFFIXES:
-        raise InputError(f"{path}: results are text, CSV or JSON. End the name with .csv.")
+        raise InputError(
+            f"{path}: results can't be written in this format. "
+            "End the name with .csv, .tsv, .json or .parquet."
+        )
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{path} can't be written (Permission denied).")
 
@@ -111,11 +128,12 @@ def _as_text(lines: RecordLines | FrameLines) -> Iterator[str]:
         yield "\n".join(block) + "\n"
 
 
-def _as_csv(lines: RecordLines | FrameLines) -> Iterator[str]:
+def _as_delimited(lines: RecordLines | FrameLines, mark: str) -> Iterator[str]:
     if not lines.names:
         return
-    yield ",".join(map(csv_cell, lines.names)) + "\n"
-    for block in lines.delimited(csv_cell, ["", *[","] * (len(lines.names) - 1)], "\n"):
+    cell = csv_cell if mark == "," else tsv_cell
+    yield mark.join(map(cell, lines.names)) + "\n"
+    for block in lines.delimited(cell, ["", *[mark] * (len(lines.names) - 1)], "\n"):
         yield "".join(block)
 
 
@@ -127,17 +145,28 @@ def _as_json(lines: RecordLines | FrameLines) -> Iterator[str]:
     yield "\n]\n"
 
 
-def _deliver(chunks: Iterator[str], output: PathLike | None, *, for_terminal: bool) -> None:
+def _as_parquet(rows: Any, columns: Sequence[str] | None) -> bytes:
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, columns=columns)
+    # A column with no value in it has no type either; in results, it is one of numbers.
+    empty = [name for name, column in frame.items() if len(column) and column.isna().all()]
+    return frame.astype(dict.fromkeys(empty, float)).to_parquet(
+        index=False, write_page_checksum=True
+    )
+
+
+def _deliver(chunks: Chunks, output: PathLike | None, *, for_terminal: bool) -> None:
     if output is None or os.fspath(output) == "-":
         _print(chunks, for_terminal=for_terminal)
     else:
         _save(chunks, Path(output))
 
 
-def _print(chunks: Iterator[str], *, for_terminal: bool) -> None:
+def _print(chunks: Chunks, *, for_terminal: bool) -> None:
     stream = sys.stdout
     if not hasattr(stream, "buffer"):
-        stream.writelines(chunks)
+        stream.writelines(map(str, chunks))
         return
     # CSV and JSON are UTF-8 wherever they go; text has to suit the terminal.
     encoding = stream.encoding if for_terminal else "utf-8"
@@ -145,7 +174,7 @@ def _print(chunks: Iterator[str], *, for_terminal: bool) -> None:
     _write(chunks, stream.buffer, encoding)
 
 
-def _save(chunks: Iterator[str], path: Path) -> None:
+def _save(chunks: Chunks, path: Path) -> None:
     try:
         # Renaming onto a pipe or a device would replace it.
         if path.exists() and not path.is_file():
@@ -160,7 +189,9 @@ def _save(chunks: Iterator[str], path: Path) -> None:
         raise InputError(f"{path} can't be written ({error.strerror}).") from error
 
 
-def _write(chunks: Iterator[str], stream: IO[bytes], encoding: str = "utf-8") -> None:
+def _write(chunks: Chunks, stream: IO[bytes], encoding: str = "utf-8") -> None:
     for chunk in chunks:
-        stream.write(chunk.encode(encoding, errors="backslashreplace"))
+        stream.write(
+            chunk.encode(encoding, "backslashreplace") if isinstance(chunk, str) else chunk
+        )
     stream.flush()

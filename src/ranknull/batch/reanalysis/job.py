@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ranknull import TableError, __version__
-from ranknull.batch.files import Table, read_table, write_rows, write_text
+from ranknull.batch.files import Table, read_tables, write_rows, write_text
 from ranknull.batch.files.variables import variable_frames
 from ranknull.batch.pairs import pairwise
 from ranknull.batch.reanalysis import sheet, status, summaries
@@ -25,7 +25,9 @@ from ranknull.building.fits import job_seed
 from ranknull.tables import locations, manifest
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "h5py")
-_FLAG = re.compile(r"(?<= --)(?:delimiter|decimal|encoding|sheet|(?:header|first|last)-row|id)\b")
+_FLAG = re.compile(
+    r"(?<= --)(?:delimiter|decimal|encoding|sheet|\w+-row|id|columns|missing|exclude|order)\b"
+)
 
 
 class Analysis(NamedTuple):
@@ -75,7 +77,7 @@ def _for_the_sheet(message: object) -> str:
 
 def _analyse(row: sheet.Row, alpha: float, seed: int) -> Analysis:
     options, fields = sheet.read_options_of(row), FIELDS if row["job"] == "recheck" else ()
-    tables = [read_table(path, options, fields=fields) for path in sheet.paths_of(row)]
+    tables = read_tables(sheet.paths_of(row), options, fields=fields)
     if row["job"] == "recheck":
         return _recheck(row, tables[0], alpha)
     return _all_pairs(row, tables, alpha, seed)
@@ -87,6 +89,8 @@ def _all_pairs(row: sheet.Row, tables: list[Table], alpha: float, seed: int) -> 
         id_column=row.get("id"),
         in_rows=row["variables"] == "rows",
         names=[row["columns"]] if "columns" in row else [],
+        exclude=[row["exclude"]] if "exclude" in row else [],
+        report=warnings.warn,
     )
     results = pairwise(
         frames[0],

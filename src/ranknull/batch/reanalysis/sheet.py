@@ -12,10 +12,10 @@ import jsonschema
 import yaml
 
 from ranknull._names import choose
-from ranknull.batch.files import InputError, ReadOptions, Table, is_missing, read_table
+from ranknull.batch.files import InputError, ReadOptions, Table, read_table
 from ranknull.batch.files.errors import listed, shown
 from ranknull.batch.files.names import folded, nearest
-from ranknull.batch.files.numerals import to_number
+from ranknull.batch.files.numerals import MISSING, to_number
 from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients.base import Coefficient
 from ranknull.inference.options import checked_options
@@ -28,10 +28,10 @@ _PATHS = ("file", "other")
 _GAMMA_SETTINGS = ("ordering", "tnorm", "radius")
 _ONLY_FOR_PAIRS = (
     *("other", "columns", "id", "variables", "ties", "adjust", "threshold", "resamples"),
-    *_GAMMA_SETTINGS,
+    *("exclude", "order", *_GAMMA_SETTINGS),
 )
 # Here "NA" and "." mean what they say.
-_LITERAL = ("name", "decimal")
+_LITERAL = ("name", "decimal", "missing")
 
 
 def read_sheet(
@@ -82,7 +82,7 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any]) -> Row:
     row: Row = defaults | {
         key: _typed(key, text, rules[key])
         for key, text in cells.items()
-        if text and (key in _LITERAL or not is_missing(text))
+        if text and (key in _LITERAL or text.lower() not in MISSING)
     }
     for error in jsonschema.Draft202012Validator(schema).iter_errors(row):
         if error.validator == "pattern":
@@ -118,7 +118,14 @@ def coefficients_of(row: Row) -> list[Coefficient]:
 
 
 def read_options_of(row: Row) -> ReadOptions:
-    return ReadOptions(**{field.name: row.get(field.name) for field in fields(ReadOptions)})
+    """Semicolons stand for repeated flags. Between codes, commas do if there is no semicolon."""
+    given = {field.name: row[field.name] for field in fields(ReadOptions) if field.name in row}
+    for key in {"missing", "order"} & set(given):
+        mark = "," if key == "missing" and ";" not in given[key] else ";"
+        parts = [part.strip() for part in given[key].split(mark) if part.strip()]
+        # A list without commas is one scale.
+        given[key] = [",".join(parts)] if key == "order" and "," not in given[key] else parts
+    return ReadOptions(**given)
 
 
 def paths_of(row: Row) -> list[str]:

@@ -20,9 +20,10 @@ from ranknull.inference import checks
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["FIELDS", "recheck"]
+__all__ = ["FIELDS", "name_of_r", "recheck"]
 
-FIELDS = ("r", "n")
+_NAMES_OF_R = ("r", "rho", "rs", "r_s", "ρ", "tau", "τ")
+FIELDS = ("|".join(_NAMES_OF_R), "n")
 _OPTIONAL_FIELDS = ("p", "coefficient", "alternative")
 _OTHER_NAMES_OF_P = re.compile(r"p[ ._-]?val(?:ue)?")
 
@@ -40,7 +41,8 @@ def recheck(
     The table is a DataFrame, a dict of columns or a file's path. It has the columns `r` and `n`,
     and perhaps `p`, `coefficient` and `alternative`. "0.52" stands for every attainable value that
     rounds to it, so give r and p as text to keep their final zeros. A row that cannot be checked
-    has the reason as its verdict.
+    has the reason as its verdict. `rho`, `rs` or `tau` may head the column of r; `tau` makes
+    Kendall's coefficient the default.
 
     >>> recheck({"r": [".65", ".64"], "n": [10, 10], "p": ["<.05", "ns"]}).verdict.tolist()
     ['agrees', 'agrees']
@@ -54,6 +56,9 @@ def recheck(
     frame, source, faults = _as_frame(table)
     with blamed_on(source):
         rows = _cells_by_field(frame)
+    if coefficient == "spearman" and name_of_r(list(map(str, frame.columns))) in ("tau", "τ"):
+        coefficient = "kendall"
+        warnings.warn("took the column of tau for Kendall's coefficient.", stacklevel=2)
 
     claims: dict[int, Claim] = {}
     outcomes = {row: Outcome.of_bad_row(fault) for row, fault in faults.items()}
@@ -71,6 +76,16 @@ def recheck(
 
     added = pd.DataFrame([outcomes[row] for row in range(len(rows))], columns=Outcome._fields)
     return _out_of_the_way(frame).assign(**{name: added[name].to_numpy() for name in added})
+
+
+def name_of_r(headings: Sequence[str]) -> str:
+    """What the column of coefficients is called."""
+    found = [name for name in _NAMES_OF_R if name in map(folded, headings)]
+    if len(found) > 1 and found[0] != "r":
+        raise files.InputError(
+            f"it has both {found[0]} and {found[1]}. Rename the one to check 'r'."
+        )
+    return found[0] if found else "r"
 
 
 def _as_frame(table: Any) -> tuple[pd.DataFrame, str, dict[int, str]]:
@@ -95,13 +110,13 @@ def _as_frame(table: Any) -> tuple[pd.DataFrame, str, dict[int, str]]:
 def _cells_by_field(frame: pd.DataFrame) -> list[dict[str, str]]:
     headings = list(map(str, frame.columns))
     names = Names(headings, "column", range(1, len(headings) + 1))
-    spellings = {field: field for field in (*FIELDS, *_OPTIONAL_FIELDS)}
+    spellings = {"r": name_of_r(headings)} | {field: field for field in ("n", *_OPTIONAL_FIELDS)}
     if "p" not in names:
         alike = (name for name in headings if _OTHER_NAMES_OF_P.fullmatch(folded(name)))
         spellings["p"] = next(alike, "p")
     columns = {}
     for field, spelling in spellings.items():
-        if field in FIELDS or spelling in names:
+        if field not in _OPTIONAL_FIELDS or spelling in names:
             column = frame.iloc[:, names.position(spelling)]
             # Through NumPy's scalars, which print a float32 with its own digits.
             cells = zip(column.to_numpy(), column.isna(), strict=True)
