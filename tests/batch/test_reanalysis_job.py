@@ -42,7 +42,9 @@ def report_on(folder, description=""):
 
 def test_results_and_provenance(analyse):
     folder = analyse(EXAMPLES / "longley.csv", columns="GNP, Employed")
-    assert list(pd.read_csv(folder / "results.csv").pvalue) == [pytest.approx(3.0646008655e-10)]
+    assert list(pd.read_csv(folder / "results.csv").pvalue) == [
+        pytest.approx(3.0646008655e-10, abs=0, rel=1e-9)
+    ]
     provenance = json.loads((folder / "provenance.json").read_text())
     checksum = hashlib.sha256((EXAMPLES / "longley.csv").read_bytes()).hexdigest()
     assert (provenance["status"], provenance["inputs"][0]["sha256"]) == ("ok", checksum)
@@ -96,6 +98,25 @@ def test_advice_names_the_sheet_s_column_which_then_settles_it(analyse):
     data = {"who": ["x", "y", "z", "Total"], "a": [1, 2, 3, 6], "b": [2, 1, 3, 6]}
     assert "use the column: last_row" in (analyse(data) / "provenance.json").read_text()
     assert list(pd.read_csv(analyse(data, last_row=4) / "results.csv").n) == [3]
+
+
+def test_the_sheet_passes_codes_scales_and_exclusions(analyse):
+    data = {
+        "code": [7, 3, 9, 1, 5, 8],
+        "dose": [1, 2, -9999, 4, 5, "lost"],
+        "pain": ["None", "Mild", "Mild", "Severe", "Worst", "Mild"],
+        "sleep": ["good", "fair", "fair", "poor", "awful", "good"],
+    }
+    scales = "None,Mild,Severe,Worst; awful,poor,fair,good"
+    folder = analyse(data, missing="-9999, lost", exclude="code", order=scales)
+    found = pd.read_csv(folder / "results.csv")
+    assert found[["x", "y", "n"]].to_numpy().tolist()[:2] == [
+        ["dose", "pain", 4],
+        ["dose", "sleep", 4],
+    ]
+    assert list(found.statistic[:2]) == [1, -1]
+    assert "took 3 variables" in (folder / "provenance.json").read_text()
+    assert "use the column: last_row, missing" in (analyse(data) / "provenance.json").read_text()
 
 
 def test_a_bad_file_is_recorded_with_its_cause(analyse):

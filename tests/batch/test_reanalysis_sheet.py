@@ -35,6 +35,10 @@ def test_a_sheet_as_a_spreadsheet_saves_it(read, tmp_path):
     }
 
 
+def test_none_is_a_setting_and_not_a_gap(read):
+    assert read("name,file,adjust\na,a.csv,None")["a"]["adjust"] == "none"
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -50,6 +54,8 @@ def test_a_sheet_as_a_spreadsheet_saves_it(read, tmp_path):
         ("name,file,threshold\na,a.csv,5", "threshold: 5.0 is greater"),
         ("name,file,resamples\na,a.csv,many", "resamples: 'many'"),
         ("name,file,radius\na,a.csv,1", "setting of robust_gamma"),
+        ("name,file,order\na,a.csv,low", "two or more different steps"),
+        ("name,file,job,exclude\na,a.csv,recheck,x", "exclude does not apply"),
         ("name,file,job,adjust\na,a.csv,recheck,holm", "adjust does not apply"),
     ],
 )

@@ -70,7 +70,7 @@ def test_ranges_and_impossible_values_against_every_permutation(coefficient, alt
 def test_the_range_of_a_continuous_null():
     row = one("-.45", 30, coefficient="pearson")
     expected = 2 * stats.beta(14, 14, -1, 2).sf([0.455, 0.45, 0.445])
-    assert [row.pvalue_low, row.pvalue, row.pvalue_high] == pytest.approx(expected)
+    assert [row.pvalue_low, row.pvalue, row.pvalue_high] == pytest.approx(expected, abs=0, rel=1e-6)
     assert one(".00", 30, coefficient="pearson").pvalue_high == pytest.approx(1)
 
 
@@ -155,3 +155,19 @@ def test_the_user_s_columns_and_index_are_kept():
 def test_a_misspelt_column_is_not_passed_over_in_silence():
     with pytest.warns(UserWarning, match="'coeficient' is not read"):
         recheck({"r": [0.6], "n": [5], "coeficient": ["kendall"]})
+
+
+@pytest.mark.filterwarnings("ignore:took the column of tau")
+@pytest.mark.parametrize(
+    ("heading", "coefficient"), [("rho", "spearman"), ("Rs", "spearman"), ("tau", "kendall")]
+)
+def test_other_names_of_r(tmp_path, heading, coefficient):
+    (tmp_path / "a.csv").write_text(f"Table 2,,\nstudy,{heading},N\nA,.60,15\n")
+    with pytest.warns(UserWarning, match="names from line 2"):
+        found = recheck(tmp_path / "a.csv")
+    assert found.pvalue[0] == recheck({"r": [".60"], "n": [15]}, coefficient).pvalue[0]
+
+
+def test_two_names_of_r_are_one_too_many():
+    with pytest.raises(ValueError, match="both rho and tau"):
+        recheck({"rho": [0.5], "tau": [0.4], "n": [10]})

@@ -1,11 +1,13 @@
 import pytest
 
-from ranknull.batch.files import ReadOptions, read_table
+from ranknull.batch.files import ReadOptions, layout, read_table
 
 
-@pytest.fixture
-def read(tmp_path):
-    """Save text or bytes as a file, and read it with the given options."""
+@pytest.fixture(params=["small", "large"])
+def read(request, tmp_path, monkeypatch):
+    """Save text or bytes as a file, and read it with the given options, in both ways."""
+    if request.param == "large":
+        monkeypatch.setattr(layout, "_MOST_CELLS_WITHOUT_ARROW", 0)
 
     def save_and_read(content, **options):
         path = tmp_path / "data"

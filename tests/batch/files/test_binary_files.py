@@ -1,16 +1,19 @@
-"""Workbooks and Parquet."""
+"""Workbooks, Parquet, Stata and SPSS."""
 
 import datetime
 import io
+import struct
+import sys
 import zipfile
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
 import xlwt
 
-from ranknull.batch.files import InputError, limits
+from ranknull.batch.files import InputError, limits, write_rows
 
 ROWS = [["Trial 7"], [], ["id", "x", "y"], [101, 1.234, "2,5"], [], [102, 0, "#N/A"], [103, -3, 4]]
 
@@ -118,4 +121,77 @@ def test_parquet(read, monkeypatch):
         read(data[:-20])
     monkeypatch.setattr(limits, "MAX_CELLS", 10)
     with pytest.raises(InputError, match="over the limit"):
+        read(data)
+
+
+def test_a_flipped_bit_in_parquet_is_found(read, tmp_path):
+    values = np.random.default_rng(0).random(20)
+    write_rows(pd.DataFrame({"x": values}), tmp_path / "out.parquet")
+    data = bytearray((tmp_path / "out.parquet").read_bytes())
+    assert read(bytes(data)).numbers("x").tolist() == values.tolist()
+    data[data.index(struct.pack("<d", values[5]))] ^= 1
+    with pytest.raises(InputError, match="damaged"):
+        read(bytes(data))
+
+
+@pytest.mark.filterwarnings("ignore:.*took dates")
+def test_date_cells_are_a_variable_only_when_named(read):
+    days = [
+        datetime.date(2024, 3, 1),
+        datetime.datetime(2024, 2, 28, 12),
+        datetime.date(2024, 3, 4),
+    ]
+    table = read(xlsx(data=[["day", "y"], *zip(days, [1, 2, 3], strict=True)]))
+    assert table.numeric(as_recorded=True)[1] == ["day"]
+    assert np.diff(table.numbers("day", as_recorded=True)).tolist() == [-1.5, 4.5]
+
+
+def test_qualtrics_workbook_has_one_row_of_questions(read):
+    names = [["StartDate", "EndDate", "Progress", "Q1"], ["Start Date", "End Date", "%", "Why?"]]
+    table = read(xlsx(data=[*names, ["a", "b", 100, 3], ["c", "d", 50, 4]]))
+    assert table.numeric()[0].to_dict("list") == {"Q1": [3, 4]}
+
+
+# The codes are alphabetical, as Stata's `encode` makes them.
+LABELS = {1: "high", 2: "low", 3: "mid", 9: "refused"}
+SURVEY = pd.DataFrame({"dose": [1.5, 77.0, 2.5, 4.0], "level": [2, 3, 1, 9], "who": list("abcd")})
+
+
+def stata(tmp_path, version):
+    frame = SURVEY.astype({"level": "int8"})
+    frame.to_stata(
+        tmp_path / "a.dta", write_index=False, version=version, value_labels={"level": LABELS}
+    )
+    # The bits of Stata's missing code .a
+    code = struct.pack("<Q", 0x7FE0010000000000)
+    return (tmp_path / "a.dta").read_bytes().replace(struct.pack("<d", 77.0), code)
+
+
+def spss(tmp_path, compress):
+    about = {"variable_value_labels": {"level": LABELS}, "missing_ranges": {"dose": [77.0]}}
+    pyreadstat.write_sav(SURVEY, str(tmp_path / "a.sav"), compress=compress, **about)
+    return (tmp_path / "a.sav").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("save", "kind"), [(stata, 114), (stata, 118), (spss, False), (spss, True)]
+)
+def test_missing_codes_and_labels(read, tmp_path, save, kind):
+    data = save(tmp_path, kind)
+    frame, skipped = read(data).numeric()
+    np.testing.assert_array_equal(frame.T, [[1.5, np.nan, 2.5, 4], [2, 3, 1, 9]])
+    assert skipped == ["who"] and "labels of 'level'" in read(data).notes[0]
+    np.testing.assert_array_equal(
+        read(data, missing=["Refused"]).numbers("level"), [2, 3, 1, np.nan]
+    )
+    ordered = read(data, missing=["9"], order=["low,mid,high"])
+    np.testing.assert_array_equal(ordered.numbers("level"), [1, 2, 3, np.nan])
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(data[:300])
+
+
+def test_spss_without_its_extra(read, tmp_path, monkeypatch):
+    data = spss(tmp_path, False)
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    with pytest.raises(InputError, match=r"ranknull\[spss\]"):
         read(data)

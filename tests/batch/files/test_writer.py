@@ -52,6 +52,30 @@ def test_csv_keeps_every_digit(printed):
     ]
 
 
+def test_tsv_keeps_every_digit_and_quotes_only_what_it_must(printed):
+    rows = [*ROWS[:2], {"x": "a\tb", "n": 1, "p": 0.5, "note": "c,=1"}]
+    assert printed(rows, "tsv").splitlines() == [
+        "x\tn\tp\tnote",
+        "身長\t24\t0.30000000000000004\t",
+        "mass, dry\t7\t\tconstant",
+        '"a\tb"\t1\t0.5\t"c,=1"',
+    ]
+
+
+@pytest.mark.parametrize("kind", [list, pd.DataFrame])
+def test_parquet_keeps_values_and_types(tmp_path, capsysbinary, kind):
+    write_rows(kind(ROWS), tmp_path / "out.parquet")
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "out.parquet"), pd.DataFrame(ROWS))
+    write_rows(kind(ROWS), format="parquet")
+    assert capsysbinary.readouterr().out == (tmp_path / "out.parquet").read_bytes()
+
+
+def test_parquet_is_not_sent_to_a_terminal(monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    with pytest.raises(InputError, match="Pass -o"):
+        write_rows(ROWS, format="parquet")
+
+
 def test_json_is_strict(printed):
     rows = [*ROWS, {"x": '"', "n": np.int64(1), "p": -math.inf, "note": (0.5, math.nan)}]
     loaded = json.loads(printed(rows, "json"), parse_constant=pytest.fail)

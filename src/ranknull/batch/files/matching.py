@@ -37,6 +37,11 @@ class Ids(NamedTuple):
         counted = list(map(str, range(len(self.labels) + 1)))
         return not self.is_turned and self.labels in (counted[1:], counted[:-1])
 
+    @property
+    def are_default(self) -> bool:
+        """R and pandas number the rows of a table that has no ids."""
+        return self.column is None and self.count_rows
+
     def __str__(self) -> str:
         return shown(self.column) if self.column else "header" if self.is_turned else "row names"
 
@@ -61,7 +66,7 @@ def match(
     expected = [[ids for ids in some if _name_samples(ids, in_rows)] for some in places]
     ranked, agree = [], False
     for one, other in product(*places):
-        if one.labels == other.labels and not _are_ids_in_order(one, other):
+        if one.labels == other.labels and not id_column and not _are_ids_in_order(one, other):
             agree = agree or not in_rows
         elif (
             any(i.may_be_data and i.column in variables for i in (one, other))
@@ -76,7 +81,9 @@ def match(
     sources = " and ".join(table.source for table in tables)
     if not ranked:
         if all(expected) and not agree:
-            raise InputError(_nothing_shared(tables, [some[0] for some in expected]))
+            raise InputError(_nothing_shared(tables, [some[0] for some in expected], id_column))
+        if id_column:
+            raise InputError(f"the ids in {shown(id_column)} don't match the samples of {sources}.")
         if len(tables[0]) != len(tables[1]):
             raise InputError(
                 f"{sources} have {len(tables[0])} and {len(tables[1])} rows, and no ids in common "
@@ -132,7 +139,7 @@ def _places(table: Table, id_column: str | None) -> Iterator[Ids]:
 
 def _name_samples(ids: Ids, in_rows: bool) -> bool:
     """Whether the ids are so surely ids that it is a fault if the other file's are all others."""
-    is_sure = ids.is_expected and not ids.may_be_data and not ids.count_rows and ids.are_distinct
+    is_sure = ids.is_expected and not ids.may_be_data and not ids.are_default
     return ids.is_turned if in_rows else is_sure and not ids.is_turned
 
 
@@ -150,8 +157,7 @@ def _rank(one: Ids, other: Ids, in_rows: bool, tables: Sequence[Table]) -> tuple
     share = shared / max(1, min(len(set(one.labels)), len(set(other.labels))))
     turns = (one.is_turned != in_rows) + (other.is_turned != in_rows)
     doubts = one.may_be_data + other.may_be_data
-    # R and pandas number the rows of a table that has no ids.
-    numbered = any(ids.count_rows and ids.column is None for ids in (one, other))
+    numbered = one.are_default or other.are_default
     is_chance = doubts or not (one.is_expected and other.is_expected) or (turns and shared < 3)
     if not shared or (is_chance and share <= 0.5) or (numbered and (doubts or turns)):
         return None
@@ -173,12 +179,12 @@ def _rank(one: Ids, other: Ids, in_rows: bool, tables: Sequence[Table]) -> tuple
     )
 
 
-def _nothing_shared(tables: Sequence[Table], places: Sequence[Ids]) -> str:
+def _nothing_shared(tables: Sequence[Table], places: Sequence[Ids], id_column: str | None) -> str:
     first, second = (
         f"{table.source} has {listed(ids.labels, 3)} ({ids})"
         for table, ids in zip(tables, places, strict=True)
     )
-    columns = [ids for ids in places if ids.column]
+    columns = [ids for ids in places if ids.column and not id_column]
     by_position = f", or pass --exclude {columns[0]} to pair the rows in order" if columns else ""
     return (
         f"the files have no sample id in common: {first}, and {second}. "

@@ -16,7 +16,8 @@ from .table import Table
 
 # A CSV file can start with a column named PAR1; only Parquet goes on with binary data.
 _TYPED = re.compile(
-    rb"(?P<parquet>PAR1.{0,4092}?\0)|(?P<stata><stata_dta>|[f-s][\1\2]\1)|(?P<spss>\$FL[23]@)",
+    rb"(?P<parquet>PAR1.{0,4092}?\0)|(?P<stata><stata_dta>|[f-s][\x01\x02]\x01)"
+    rb"|(?P<spss>\$FL[23]@)",
     re.DOTALL,
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -1,0 +1,88 @@
+"""Each flag that a message suggests is typed as it stands, and has to lead to the data."""
+
+import re
+import shlex
+
+import pytest
+
+BODY = "p1,12,30\np2,15,22\np3,11,27\np4,18,25\n"
+PLAIN = "plant,a,b\n" + BODY
+TURNED = "gene,{},s1,s2,s3,s4\na,{},12,15,11,18\nb,{},30,22,27,25\n"
+ADVICE = re.compile(r"[Pp]ass (--[a-z-]+[ =](?:'[^']*'|-?\w+))")
+
+CASES = {
+    "mean and SD": [PLAIN + "Mean,14,26\nSD,3.2,3.4\n"],
+    "many summaries": [
+        PLAIN + "\nn,4,4\nMin,11,22\nMax,18,30\nMean (g),14,26\nStd. Dev.,3,3\nGini,1,1\nBy me,,\n"
+    ],
+    "a lone n": [PLAIN + "n,4,4\n"],
+    "a lone SD": [PLAIN + "SD,3.2,3.4\n"],
+    "a total above an unknown row": [PLAIN + "Total,56,104\nShare,35,65\n"],
+    "footnotes": [PLAIN + "Source: me\n" * 7],
+    "footnotes among numbers": [PLAIN + ",in grams,\n,dried,\n"],
+    "two rows of units": ["plant,a,b\nname,cm,g\ntext,real,real\n" + BODY],
+    "units of one column": ["plant,a,b\n,cm,\n" + BODY],
+    "a code": [PLAIN + "p5,-9999,40\n"],
+    "a word": [PLAIN.replace("p3", "p5,lost it,40\np3")],
+    "a word like a flag": [PLAIN.replace("p3", "p5,-x-,40\np3")],
+    "thousands": ["a;b\n1.200;30\n1.500;22\n1.100;27\n1.800;25\n"],
+    "numbered ids": ["id,a,b\n" + BODY.replace("p", "")],
+    "another scale": [TURNED.format("size", 9000, 7000), "--rows"],
+    "a column of totals": [TURNED.format("Total", 56, 104), "--rows"],
+    "ranks or ids": ["pot,a\n1,12\n2,15\n3,11\n4,18\n", "tube,b\n2,22\n1,30\n4,25\n3,27\n"],
+    "other ids": ["x,a\nu,12\nv,15\nw,11\nz,18\n", "y,b\nh,30\ni,22\nj,27\nk,25\n"],
+    "two kinds of id": [
+        "x,a\nu,12\nv,15\nw,11\nz,18\n",
+        "own,mate,b\nv,u,22\nu,v,30\nz,w,25\nw,z,27\n",
+    ],
+    "a total in one of two files": [
+        "x,a\nu,12\nv,15\nw,11\nz,18\nTotal,56\n",
+        "y,b\nh,1\ni,2\nv,22\nu,30\nz,25\nw,27\n",
+    ],
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_following_the_advice(ranknull, saved, case):
+    given = [
+        saved(text, f"{at}.csv") if "\n" in text else text for at, text in enumerate(CASES[case])
+    ]
+    advice = ADVICE.search(ranknull("pairs", *given).err)[1]
+    (row,) = ranknull("pairs", *given, *shlex.split(advice), "--format", "json").rows
+    assert (row["x"], row["y"], row["n"], row["statistic"]) == ("a", "b", 4, pytest.approx(-0.6))
+
+
+@pytest.mark.parametrize("last", ["SD,13,28", "Max,13,28", "Total protein,13,28", "N,13,28"])
+def test_a_name_that_only_sounds_like_a_summary(rows, saved, last):
+    assert rows("pairs", saved(PLAIN + last))[0]["n"] == 5
+
+
+def test_a_summary_can_be_kept(ranknull, rows, saved):
+    path = saved(PLAIN + "Mean,14,26\nSD,3.2,3.4\n")
+    keep = re.search(r"or (--last-row \d+) to keep", ranknull("pairs", path).err)[1]
+    assert rows("pairs", path, *keep.split())[0]["n"] == 6
+
+
+@pytest.mark.parametrize("command", [("pairs",), ("test", "a", "b")])
+def test_words_lead_to_a_scale_and_then_to_what_it_lacks(ranknull, saved, command):
+    path = saved("a,b\nlow,1\nhigh,3\nunsure,9\nmid,2\n")
+    run = [command[0], path, *command[1:], "--format", "json"]
+    assert "--order" in ranknull(*run).err
+    run += ["--order", "low,mid,high"]
+    (row,) = ranknull(*run, *shlex.split(ADVICE.search(ranknull(*run).err)[1])).rows
+    assert (row["n"], row["statistic"]) == (3, 1)
+
+
+def test_every_run_of_pairs_says_what_it_took(ranknull, saved):
+    path = saved(TURNED.format("s0", 1, 2))
+    assert ranknull("pairs", path, "--rows", "--exclude", "S0").err == (
+        f"ranknull: note: took 2 variables from the rows of {path} (left out 's0'), and 4 samples.\n"
+    )
+    assert "Did you mean 's1'" in ranknull("pairs", path, "--exclude", "s11").err
+
+
+def test_limits_are_ranked_but_not_fitted(ranknull, saved):
+    path = saved("a,b\n<0.5,1\n< 0.5,2\n0.5,3\n2,4\n3,5\n")
+    run = ranknull("test", path, "a", "b", "-c", "kendall", "--format", "json")
+    assert run.rows[0]["statistic"] == pytest.approx(9 / 90**0.5) and "tied below" in run.err
+    assert "takes measured values" in ranknull("fit", path, "a").err

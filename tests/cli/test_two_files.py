@@ -1,0 +1,99 @@
+"""Two files are matched on their samples' ids. In each case, moss rises with ph."""
+
+import pytest
+
+MOSS = {
+    "ids": "Group,moss\ns1,2\ns2,5\ns3,8\ns4,11\n",
+    "turned": "taxon,s1,s2,s3,s4\nmoss,2,5,8,11\n",
+    "biom": "#OTU ID,s1,s2,s3,s4,taxonomy\nmoss,2,5,8,11,plant\n",
+    "turned, with an annotation": "taxon,length,s1,s2,s3,s4\nmoss,900,2,5,8,11\n",
+    "row names": ",moss\ns1,2\ns2,5\ns3,8\ns4,11\n",
+    "R's row numbers": '"","plot","moss"\n"1","s1",2\n"2","s2",5\n"3","s3",8\n"4","s4",11\n',
+}
+PH = {
+    "ids": "sample_id,ph\ns3,6\ns1,4\ns4,7\ns2,5\n",
+    "ids last": "soil,ph,tube\nclay,6,s3\nclay,4,s1\nsand,7,s4\nsand,5,s2\n",
+    "turned": "what,s3,s1,s4,s2\nph,6,4,7,5\n",
+    "more samples": "where,ph\ns3,6\ns9,0\ns1,4\ns4,7\ns2,5\n",
+    "R's row numbers": '"","site","ph"\n"1","s3",6\n"2","s1",4\n"3","s4",7\n"4","s2",5\n',
+}
+
+
+@pytest.fixture
+def pairs(ranknull, saved):
+    def run(first, second, *flags):
+        return ranknull("pairs", saved(first), saved(second, "b.csv"), "--format", "json", *flags)
+
+    return run
+
+
+def found(run):
+    return [(row["x"], row["y"], row["n"], row["statistic"]) for row in run.rows]
+
+
+@pytest.mark.parametrize("moss", MOSS)
+@pytest.mark.parametrize("ph", PH)
+@pytest.mark.parametrize("flags", [(), ("--rows",)])
+def test_any_names_and_either_way_round(pairs, moss, ph, flags):
+    assert found(pairs(MOSS[moss], PH[ph], *flags)) == [("moss", "ph", 4, 1)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("id,moss\n1,2\n2,5\n3,8\n4,11\n", "tube,ph\n3,6\n1,4\n4,7\n2,5\n"),
+        ("pot,moss\n11,2\n12,5\n13,8\n14,11\n", "tube,ph\n13,6\n11,4\n14,7\n12,5\n"),
+        (
+            "year,moss\n1991,2\n1992,5\n1993,8\n1994,11\n",
+            "year,ph\n1993,6\n1991,4\n1994,7\n1992,5\n",
+        ),
+        ("#OTU ID,1,2,3,4\nmoss,2,5,8,11\n", "tube,ph\n3,6\n1,4\n4,7\n2,5\n"),
+        ("no,name,moss\n1,a,2\n2,b,5\n3,c,8\n4,d,11\n", "no,who,ph\n1,c,6\n2,a,4\n3,d,7\n4,b,5\n"),
+    ],
+)
+def test_ids_that_are_numbers(pairs, first, second):
+    assert ("moss", "ph", 4, 1) in found(pairs(first, second))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [
+        ("a,b\n1,2\n2,1\n3,4\n4,3\n", "c,d\n2,4\n1,3\n4,1\n3,2\n", 4),
+        ("a,b\n1.5,2\n2,1\n3,4\n4,3\n", "a,b\n7,4\n6,3\n9,1\n8,2\n", 4),
+        ("year,a\n1991,5\n1992,7\n1993,6\n", "year,b\n1991,2\n1992,1\n1993,3\n", 4),
+        ("subject,a\nx,5\nx,7\ny,6\n", "subject,b\nx,2\nx,1\ny,3\n", 1),
+    ],
+)
+def test_position_serves_where_no_ids_say_otherwise(pairs, first, second, count):
+    run = pairs(first, second)
+    assert len(run.rows) == count and "matched by position" in run.err
+
+
+@pytest.mark.parametrize(
+    ("second", "flags", "message"),
+    [
+        ("id,ph\nS3,6\nS1,4\nS4,7\nS2,5\n", (), "no sample id in common"),
+        ("id,ph\ns3,6\ns1,4\ns3,7\ns2,5\n", (), "line 2 and line 4 share the id 's3'"),
+        ("ph\n6\n4\n7\n5\n", ("--id", "Group"), "ids in 'Group' don't match"),
+    ],
+)
+def test_never_by_position_against_the_ids(pairs, second, flags, message):
+    run = pairs(MOSS["ids"], second, *flags)
+    assert run.status == 2 and message in run.err
+
+
+def test_two_readings_that_both_match(pairs):
+    run = pairs("x,p,q,r\na,1,2,3\nb,4,6,5\nc,9,8,7\n", "y,a,b,c\np,1,2,3\nq,4,6,5\nr,9,8,7\n")
+    assert run.status == 2 and "whichever of the two is turned" in run.err
+
+
+def test_one_line_says_what_was_taken(pairs):
+    (line,) = pairs(MOSS["turned"], PH["more samples"]).err.splitlines()
+    assert "1 variable from the rows" in line and "left out 1 sample in it alone: 's9'" in line
+    assert line.endswith("and 4 samples, matched by header and 'where'.")
+
+
+def test_dates_can_be_both_ids_and_a_variable(pairs):
+    first = "day,moss\n2024-01-01,2\n2024-01-02,5\n2024-01-03,8\n"
+    second = "date,ph\n2024-01-03,6\n2024-01-01,4\n2024-01-02,5\n"
+    assert found(pairs(first, second, "--columns", "day")) == [("day", "ph", 3, 1)]
