@@ -16,7 +16,8 @@ STYLES = {
 
 @pytest.fixture
 def save(tmp_path, monkeypatch):
-    monkeypatch.setattr(bulk, "_SAMPLE_CELLS", 40)
+    for name, size in (("_SAMPLE_CELLS", 40), ("_BLOCK_CELLS", 1), ("_FEWEST_ROWS", 25)):
+        monkeypatch.setattr(bulk, name, size)
 
     def table(style, odd):
         rng = np.random.default_rng(0)

@@ -4,7 +4,7 @@ Every other cell is marked as odd, and its variable is read again in the way of 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any
@@ -20,79 +20,91 @@ from .options import ReadOptions
 
 _PLAIN = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
 _SAMPLE_CELLS = 20_000
+# Blocks bound the memory, but have to be long enough to repay the cost of each column.
+_BLOCK_CELLS, _FEWEST_ROWS = 1_000_000, 500
 
 
 def split(
     rows: Sequence[str | list[Cell]], delimiter: str, width: int, options: ReadOptions
 ) -> tuple[list[Column], str]:
     """The columns of rows that all have `width` cells, and the decimal mark they were read with."""
-
-    def line(row: str | list[Cell]) -> str:
-        if isinstance(row, str):
-            return row
-        return delimiter.join(['"' + as_text(cell).replace('"', '""') + '"' for cell in row])
-
-    def read(data: bytes, types: dict[int, Any]) -> list[Any]:
-        kinds = {str(at): types.get(at, pa.string()) for at in range(width)}
-        return csv.read_csv(
-            pa.BufferReader(data),
-            csv.ReadOptions(column_names=list(kinds), block_size=block),
-            csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in data),
-            csv.ConvertOptions(
-                column_types=kinds, null_values=gaps, decimal_point=mark, check_utf8=False
-            ),
-        ).columns
-
-    lines = [*map(line, rows), ""]
-    data, block = "\n".join(lines).encode(), min(max(2**20, 100 * max(map(len, lines))), 2**30)
-    sample = "\n".join([*lines[:: 1 + len(rows) // max(3, _SAMPLE_CELLS // width)], ""])
+    lines = [row if isinstance(row, str) else delimiter.join(map(_quoted, row)) for row in rows]
+    sample = lines[:: 1 + len(lines) // max(3, _SAMPLE_CELLS // width)]
     # A wrong guess at the mark only costs time.
-    has_commas = delimiter != "," and len(re.findall(r"\d,\d", sample)) > sample.count(".")
+    seen = "".join(sample)
+    has_commas = (
+        delimiter != "," and "," in seen and len(re.findall(r"\d,\d", seen)) > seen.count(".")
+    )
     mark = options.decimal or ("," if has_commas else ".")
     words = MISSING if options.order else MISSING | MISSING_IN_WORDS
     gaps = [case(word) for word in words for case in (str.lower, str.upper, str.capitalize)]
     gaps += ["NaN", *options.missing]
-    text = cache(partial(read, data, {}))
+    read = partial(_read, delimiter=delimiter, mark=mark, gaps=gaps)
+    as_strings = [pa.string()] * width
 
-    # Columns that are plain in a sample are usually so throughout, and skip the stage of text.
-    kinds = [np.bitwise_or.reduce(k) for _, k in _parse(read(sample.encode(), {}), mark, gaps)]
-    plain = [at for at in range(1, width) if kinds[at] and not kinds[at] & ODD]
-    kind = int(np.bitwise_or.reduce([0, *(kinds[at] for at in plain)]))
-    types, columns = dict.fromkeys(plain, pa.int64() if kind == BARE else pa.float64()), None
-    if kind & TELLING or kind == BARE or (kind == MARKED and mark == "." and delimiter != ";"):
+    # Columns that are plain in a sample are mostly so throughout, and can skip the stage of text.
+    found = np.bitwise_or.reduce(_parse(read(sample, as_strings), mark, gaps)[1], axis=1)
+    is_plain = (found > 0) & (found & ODD == 0) & (np.arange(width) > 0)
+    kind = np.bitwise_or.reduce(found[is_plain])
+    is_plain &= bool(kind & TELLING or kind == BARE or (kind == MARKED and delimiter != ";"))
+    types = [(pa.int64() if kind == BARE else pa.float64()) if p else pa.string() for p in is_plain]
+
+    values, kinds = np.empty((width, len(lines))), np.full((width, len(lines)), kind, np.uint8)
+    chunks: dict[int, list[Any]] = {at: [] for at in np.flatnonzero(~is_plain).tolist()}
+    step = max(_FEWEST_ROWS, _BLOCK_CELLS // width)
+    for block in (slice(start, start + step) for start in range(0, len(lines), step)):
+        columns = None
         with suppress(pa.ArrowInvalid):
-            columns = read(data, types)
-    if columns is None:
-        types, columns = {}, text()
+            columns, texts = read(lines[block], types), list(chunks)
+            for at in np.flatnonzero(is_plain):
+                values[at, block] = columns[at].to_numpy()
+        if columns is None:
+            columns, texts = read(lines[block], as_strings), list(range(width))
+        values[texts, block], kinds[texts, block] = _parse(
+            [columns[at] for at in texts], mark, gaps
+        )
+        for at, kept in chunks.items():
+            kept += columns[at].chunks
 
-    rest = _parse([column for at, column in enumerate(columns) if at not in types], mark, gaps)
-    for at, column in enumerate(columns):
-        if at in types:
-            columns[at] = Parsed(column.to_numpy(), kind, partial(lambda at: text()[at], at))
-        else:
-            columns[at] = Parsed(*next(rest), partial(lambda column: column, column))
-    if (columns[0].kinds == ODD).all():
-        # Names are asked for several times.
-        columns[0] = as_cells(columns[0])
-    return columns, mark
+    whole = cache(partial(read, lines, as_strings))
+    kept_text = {at: pa.chunked_array(kept) for at, kept in chunks.items()}
+
+    def text(at: int) -> Any:
+        return kept_text[at] if at in kept_text else whole()[at]
+
+    parsed: list[Column] = [Parsed(values[at], kinds[at], partial(text, at)) for at in range(width)]
+    # Names are asked for several times. And a column of gaps may be one of words such as None.
+    for at in chunks:
+        if not kinds[at].any() or (at == 0 and (kinds[at] == ODD).all()):
+            parsed[at] = as_cells(parsed[at])
+    return parsed, mark
 
 
-def _parse(columns: list[Any], mark: str, gaps: list[str]) -> Iterator[tuple[Any, Any]]:
-    """The values and the kinds of each column of text."""
-    # A call to Arrow has a fixed cost, which short columns share.
-    step = 1 + _SAMPLE_CELLS // len(columns[0])
-    for batch in (columns[start : start + step] for start in range(0, len(columns), step)):
-        text = pc.ascii_trim_whitespace(pa.concat_arrays([c for one in batch for c in one.chunks]))
-        is_gap = pc.is_in(text, pa.array(gaps))
-        if mark == ",":
-            text = pc.replace_substring(pc.replace_substring(text, ".", "_"), ",", ".")
-        is_plain = pc.and_not(pc.match_substring_regex(text, _PLAIN), is_gap)
-        values = pc.if_else(is_plain, text, None).cast(pa.float64()).to_numpy(False)
-        point, length = pc.find_substring(text, ".").to_numpy(), pc.binary_length(text).to_numpy()
-        may_group = (length - point == 4) & (np.abs(values) >= 1) & (np.abs(values) < 1000)
-        cases = [is_gap.to_numpy(False), np.isnan(values), point < 0, may_group]
-        kinds = np.select(cases, [0, ODD, BARE, MARKED], MARKED | TELLING).astype(np.uint8)
-        # A column of nothing but gaps may be one of words such as None.
-        kinds = kinds.reshape(len(batch), -1)
-        kinds[~kinds.any(axis=1)] = ODD
-        yield from zip(values.reshape(len(batch), -1), kinds, strict=True)
+def _quoted(cell: Cell) -> str:
+    return '"' + as_text(cell).replace('"', '""') + '"'
+
+
+def _read(lines: list[str], types: list[Any], delimiter: str, mark: str, gaps: list[str]) -> Any:
+    data, named = "\n".join([*lines, ""]).encode(), {str(at): t for at, t in enumerate(types)}
+    block = min(max(2**20, 100 * max(map(len, lines))), 2**30)
+    return csv.read_csv(
+        pa.BufferReader(data),
+        csv.ReadOptions(column_names=list(named), use_threads=False, block_size=block),
+        csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in data),
+        csv.ConvertOptions(column_types=named, null_values=gaps, decimal_point=mark),
+    ).columns
+
+
+def _parse(columns: list[Any], mark: str, gaps: list[str]) -> tuple[Any, Any]:
+    """The value and the kind of each cell of text, by [column, row]."""
+    text = pc.ascii_trim_whitespace(pa.concat_arrays([c for one in columns for c in one.chunks]))
+    is_gap = pc.is_in(text, pa.array(gaps))
+    if mark == ",":
+        text = pc.replace_substring(pc.replace_substring(text, ".", "_"), ",", ".")
+    is_plain = pc.and_not(pc.match_substring_regex(text, _PLAIN), is_gap)
+    values = pc.if_else(is_plain, text, None).cast(pa.float64()).to_numpy(False)
+    point, length = pc.find_substring(text, ".").to_numpy(), pc.binary_length(text).to_numpy()
+    may_group = (length - point == 4) & (np.abs(values) >= 1) & (np.abs(values) < 1000)
+    cases = [is_gap.to_numpy(False), np.isnan(values), point < 0, may_group]
+    kinds = np.select(cases, [0, ODD, BARE, MARKED], MARKED | TELLING).astype(np.uint8)
+    return values.reshape(len(columns), -1), kinds.reshape(len(columns), -1)

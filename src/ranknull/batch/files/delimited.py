@@ -24,9 +24,9 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 
 def read_delimited(data: bytes, options: ReadOptions, *, may_be_export: bool) -> Grid:
     text, notes = decode(data, options.encoding)
-    limits.check_shape(rows=text.count("\n"))
-    lines = text.split("\n")[: options.last_row]
-    del text
+    lines = text.split("\n", limits.MAX_ROWS)
+    limits.check_shape(rows=len(lines) - 1 + lines[-1].count("\n"))
+    del text, lines[options.last_row or len(lines) :]
     declared = _blank_out_wrapping(lines)
     export, top = recognise(lines if may_be_export else [], options.header_row)
     # What stands above a known header may be anything, even an unclosed quote.

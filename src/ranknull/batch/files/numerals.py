@@ -67,6 +67,8 @@ def to_number(cell: Cell, decimal: str) -> float | None:
 
 def is_number(cell: Cell) -> bool:
     """Whether the cell has a value under either decimal mark, perhaps with a unit."""
+    if isinstance(cell, str) and cell.replace(".", "", 1).isdecimal():
+        return True
     values = (to_number(split_unit(cell)[0], mark) for mark in ".,")
     return any(value is not None and not math.isnan(value) for value in values)
 
