@@ -116,7 +116,7 @@ def test_the_sheet_passes_codes_scales_and_exclusions(analyse):
     ]
     assert list(found.statistic[:2]) == [1, -1]
     assert "took 3 variables" in (folder / "provenance.json").read_text()
-    assert "use the column: last_row, missing" in (analyse(data) / "provenance.json").read_text()
+    assert "use the column: missing" in (analyse(data) / "provenance.json").read_text()
 
 
 def test_a_bad_file_is_recorded_with_its_cause(analyse):

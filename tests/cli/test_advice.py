@@ -76,7 +76,8 @@ def test_words_lead_to_a_scale_and_then_to_what_it_lacks(ranknull, saved, comman
 def test_every_run_of_pairs_says_what_it_took(ranknull, saved):
     path = saved(TURNED.format("s0", 1, 2))
     assert ranknull("pairs", path, "--rows", "--exclude", "S0").err == (
-        f"ranknull: note: took 2 variables from the rows of {path} (left out 's0'), and 4 samples.\n"
+        f"ranknull: note: took 2 variables from the rows of {path} (left out 's0'), "
+        "and 4 samples.\n"
     )
     assert "Did you mean 's1'" in ranknull("pairs", path, "--exclude", "s11").err
 

@@ -208,11 +208,14 @@ class Values:
         lines, numbers = self._layout.lines, np.isfinite(np.array(reading.values, float))
         code = f"{'=' if cell.startswith('-') else ' '}{shown(cell, 200)}"
         remedy = f"Correct it, or pass --missing{code} if it stands for a missing value."
-        if self._layout.can_be_cut and not numbers[:row].any():
+        beside = (self.as_typed(near)[row] for near in range(min(10, len(self.names))))
+        if not self._layout.can_be_cut or any(map(is_number, beside)):
+            return remedy
+        if not numbers[:row].any():
             return (
                 f"If the data start below it, pass --first-row {lines[numbers.argmax()]}. {remedy}"
             )
-        if self._layout.can_be_cut and not numbers[row:].any():
+        if not numbers[row:].any():
             return f"If it is a footnote, pass --last-row {lines[row] - 1}. {remedy}"
         return remedy
 
