@@ -18,6 +18,9 @@ CASES = {
     "a lone n": [PLAIN + "n,4,4\n"],
     "a lone SD": [PLAIN + "SD,3.2,3.4\n"],
     "a total above an unknown row": [PLAIN + "Total,56,104\nShare,35,65\n"],
+    "a label in the second column": [
+        "bed,plant,a,b\n" + BODY.replace("p", "x,p") + "x,Mean,14,26\nx,SD,3.2,3.4\n"
+    ],
     "footnotes": [PLAIN + "Source: me\n" * 7],
     "footnotes among numbers": [PLAIN + ",in grams,\n,dried,\n"],
     "two rows of units": ["plant,a,b\nname,cm,g\ntext,real,real\n" + BODY],

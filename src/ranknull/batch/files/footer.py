@@ -33,6 +33,9 @@ def refuse_summary_rows(grid: Grid, start: int) -> None:
             labels[index] = label
             if len(labels) > others:
                 first, is_sure = index, is_sure or bool(_SURE.fullmatch(key))
+        elif word := next((cell for cell in rest if _SURE.fullmatch(cell.lower())), None):
+            # Further along, Average may be an answer, so the numbers have to prove it.
+            labels[index], others = word, others + 2
         else:
             others += 1
         if others > len(labels) + 2:

@@ -165,7 +165,10 @@ class Table:
         if naming is None and self.row_names is None and described:
             naming = described.pop(0)
         if not kept:
-            raise InputError(f"{self.source}: there are no columns of numbers.")
+            raise InputError(
+                f"{self.source}: there are no columns of numbers. If the words have an order, "
+                "list them from low to high after --order, with commas."
+            )
         old = self._layout
         layout = Layout(
             headings=["", *(self.text(naming) if naming else self.row_names or [""] * len(self))],

@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 # Libraries of one study can differ tenfold in depth, but gene lengths and ids lie further off.
 _MOST_TIMES_THE_USUAL_SIZE = 20
-_SUMMARY_COLUMN = re.compile(r"(grand |row ?|base)?(total|sum|mean|average|median)s?|stdev", re.I)
+_NO_SAMPLE_NAME = re.compile(
+    r"(grand |row ?|base)?(total|sum|mean|average|median)s?|stdev|(.*[\W_])?(id|length|start|end)",
+    re.IGNORECASE,
+)
 
 
 def variable_frames(
@@ -193,7 +196,10 @@ def _note_odd_samples(source: str, frame: pd.DataFrame) -> None:
     is_far = np.abs(usual - middle) > np.log(_MOST_TIMES_THE_USUAL_SIZE)
     for odd, sign in (
         (list(frame.index[is_far]), "on a wholly different scale from the other samples"),
-        (list(filter(_SUMMARY_COLUMN.fullmatch, frame.index)), "named like a summary"),
+        (
+            list(filter(_NO_SAMPLE_NAME.fullmatch, frame.index)),
+            "named like a summary or an annotation",
+        ),
     ):
         if odd:
             warnings.warn(
