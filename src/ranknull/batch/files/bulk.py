@@ -56,7 +56,7 @@ def split(
         columns = None
         with suppress(pa.ArrowInvalid):
             columns, texts = read(lines[block], types), list(chunks)
-            for at in np.flatnonzero(is_plain):
+            for at in np.flatnonzero(is_plain).tolist():
                 values[at, block] = columns[at].to_numpy()
         if columns is None:
             columns, texts = read(lines[block], as_strings), list(range(width))
@@ -89,7 +89,7 @@ def _read(lines: list[str], types: list[Any], delimiter: str, mark: str, gaps: l
     block = min(max(2**20, 100 * max(map(len, lines))), 2**30)
     return csv.read_csv(
         pa.BufferReader(data),
-        csv.ReadOptions(column_names=list(named), use_threads=False, block_size=block),
+        csv.ReadOptions(column_names=list(named), block_size=block),
         csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in data),
         csv.ConvertOptions(column_types=named, null_values=gaps, decimal_point=mark),
     ).columns
