@@ -18,6 +18,7 @@ TOPICS = {
     "shuffles": "Shuffles and robust gamma",
     "pearson_system": "The Pearson system",
     "all_pairs": "All pairs",
+    "reading": "Reading files",
     "tied_tables": "Tied tables",
     "tied_accuracy": "Accuracy with ties",
     "intervals": "Confidence intervals",

@@ -170,8 +170,7 @@ def test_two_files_in_different_orders_are_not_matched_by_position(tmp_path):
     first, second = tmp_path / "first.csv", tmp_path / "second.csv"
     first.write_text("id,a\np,1\nq,2\nr,3\ns,4\n")
     second.write_text("id,b\ns,4\nr,3\nq,2\np,1\n")
-    with pytest.raises(ValueError, match="different orders"):
-        rn.pairwise(first, other=second)
+    assert rn.pairwise(first, other=second).statistic[0] == 1
     assert rn.pairwise(first, other=second, id_column="id").statistic[0] == 1
     frame = pd.read_csv(second)
     assert rn.pairwise(first, other=frame, id_column="id").statistic[0] == 1

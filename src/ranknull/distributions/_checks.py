@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ranknull._input.containers import as_numbers
+
 Floats = NDArray[np.float64]
 
 
 def as_floats(name: str, values: ArrayLike) -> Floats:
-    array = np.asarray(values)
-    if array.dtype.kind in "biuf":
-        return array.astype(np.float64, copy=False)
-    if array.dtype.kind == "O" and all(hasattr(value, "__float__") for value in array.flat):
-        return array.astype(np.float64)
+    """Gaps are NaN."""
+    try:
+        if values is not None:
+            return as_numbers(name, values).astype(np.float64, copy=False)
+    except TypeError:
+        pass
     raise TypeError(f"{name} must be real numbers, not text, complex numbers or None")
 
 
