@@ -282,3 +282,25 @@ def test_one_rare_event_against_many_classes_is_counted():
     x, y = column_of([43] + [1] * 57), np.arange(100) == 93
     found = rn.corr_test(x, y, "fisher_yates", alternative="greater")
     assert (found.method, found.pvalue) == ("exact", pytest.approx(0.07, rel=1e-9, abs=0))
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes", "drawn"),
+    [
+        ("kendall", [10, 1] + [6] * 13, [0] * 6 + [2, 3, 3, 4, 3, 6, 6, 6, 6]),
+        ("spearman", [26, 11, 67, *[11, 34] * 4, 11, 11], [0, 1] + [0] * 8 + [2, 3, 8]),
+        ("kendall", [79, 57, 885], [31, 9, 125]),
+    ],
+    ids=["one odd class", "another step at the end", "lumps on shifted lattices"],
+)
+def test_lattices_that_odd_classes_hide(name, sizes, drawn, monkeypatch):
+    x = column_of(sizes)
+    y = np.concatenate([np.arange(size) < k for size, k in zip(sizes, drawn, strict=True)]) * 1
+    found = in_a_wide_table(x, y, name, "two-sided", monkeypatch)
+    assert found.pvalue == near(exact_tails(name, x, y)["two-sided"], 0.03)
+
+
+def test_the_mixture_places_each_overlaps_lattice():
+    x, y = data_of([(0, 0, 31), (0, 1, 48), (1, 0, 9), (1, 1, 48), (2, 0, 125), (2, 1, 760)])
+    found = rn.corr_test(x, y, method="mixture").pvalue
+    assert found == near(exact_tails("spearman", x, y)["two-sided"], 0.03)

@@ -40,6 +40,8 @@ _WORK_WHEN_NEEDED = 1e8
 
 # A curve serves if it puts its own error below this. The true error is seldom larger.
 _MOST_ERROR, _MOST_ERROR_AMONG_MANY = 0.018, 0.03
+# Below this log p, which is 1e-4, Kendall's can be four times as large, so it keeps the first limit.
+_FAR_OUT = -9.2
 # An estimate above this says only that the error may be of any size.
 _MEANINGLESS_ERROR = 0.05
 # Gini's index and the footrule are shuffled otherwise, which is less precise than this.
@@ -74,6 +76,8 @@ class Attempt(NamedTuple):
     suits: Callable[["Designs"], np.ndarray] | None = None
     #: Why it could not serve, if it was asked for.
     reason: str = ""
+    #: If set, it takes the place of `most_error` in the far tail.
+    far_error: float = 0.0
 
     def serves(self, found: "Tails", alternative: str) -> np.ndarray:
         error, smaller = found.error, found.log_smaller
@@ -86,6 +90,8 @@ class Attempt(NamedTuple):
                 error = np.where(error > _MEANINGLESS_ERROR, 100, error)
             with np.errstate(invalid="ignore"):
                 error = error * np.exp(smaller - wanted)
+        if self.far_error:
+            error = np.where(smaller < _FAR_OUT, error * (self.most_error / self.far_error), error)
         return (error <= self.most_error) | (smaller < self.deepest)
 
 
@@ -145,14 +151,14 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
     if form is Form.SUM:
         yield Attempt("saddlepoint", saddlepoint.tails, _MOST_ERROR_OF_SUMS)
     else:
-        yield Attempt("mixture", mixture.tails, error, suits=_is_sparse)
+        far_error = _MOST_ERROR if form is Form.CONCORDANCE else 0.0
+        curve = partial(Attempt, most_error=error, far_error=far_error)
+        yield curve("mixture", mixture.tails, suits=_is_sparse)
         yield Attempt(
             "exact", lambda d: count.tails(d, _LEAST_WORK, _WORK_ON_LUMPS), 0.0, suits=_is_sparse
         )
-        yield Attempt("saddlepoint", lambda d: saddlepoint.tails(d, error), error)
-        yield Attempt(
-            "mixture", mixture.tails, error, suits=lambda d: _is_lopsided(d) & ~_is_sparse(d)
-        )
+        yield curve("saddlepoint", lambda d: saddlepoint.tails(d, error))
+        yield curve("mixture", mixture.tails, suits=lambda d: _is_lopsided(d) & ~_is_sparse(d))
     # The walk is short near an end of the null and among lumps, however many tables there are.
     needed = _WORK_AT_ONCE if form is Form.SUM else _WORK_WHEN_NEEDED
     grid = _WIDEST_GRID_BEFORE_SHUFFLES if form is Form.SUM else grid

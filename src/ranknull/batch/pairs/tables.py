@@ -64,7 +64,7 @@ def table_of(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) 
 
 def _opened(name: str, given: Any) -> _Given:
     if isinstance(given, pd.DataFrame | pd.Series):
-        frame = pd.DataFrame(given)
+        frame = given.to_frame() if given.ndim == 1 else given
         return _Given(frame.columns, frame.index, frame)
     if (getattr(getattr(given, "schema", None), "pandas_metadata", None) or {}).get(
         "index_columns"
