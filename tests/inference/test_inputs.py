@@ -12,6 +12,7 @@ import plain
 import polars as pl
 import pyarrow as pa
 import pytest
+import xarray as xr
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import sparse, stats
@@ -73,6 +74,9 @@ CONTAINERS = {
     "large Arrow Series": lambda v: pd.Series(large(v), dtype="int64[pyarrow]"),
     "large polars": lambda v: pl.Series(large(v)),
     "polars Int128": lambda v: pl.Series(large(v, 2**100), dtype=pl.Int128),
+    "xarray": lambda v: xr.DataArray(np.array(v, float)),
+    "polars objects": lambda v: pl.Series(v, dtype=pl.Object),
+    "Arrow dictionary": lambda v: pa.array(v).dictionary_encode(),
     "Float32": lambda v: pd.array(v, "Float32"),
     "sparse Series": lambda v: pd.Series(np.array(v, float), dtype="Sparse"),
     "long decimals": lambda v: each(v, lambda k: 1 + Decimal(k) / 10**20),
@@ -187,6 +191,11 @@ SORTED = pd.DataFrame({"a": range(1, 8), "b": [1, 3, 6, 2, 7, 4, 9]}).sort_value
         lambda v: [[k] for k in v],
         lambda v: pl.DataFrame({"b": v}),
         lambda v: pa.table({"b": v}),
+        lambda v: pa.table(pd.DataFrame({"b": v})),
+        lambda v: pa.table(pd.DataFrame({"b": v}, index=list("pqrstuv")[: len(v)])).select(["b"]),
+        lambda v: pa.table({"b": v}).to_reader(),
+        lambda v: {"b": iter(v)},
+        lambda v: {"b": dict(enumerate(v)).values()},
         lambda v: sparse.csr_array(np.array([v]).T),
     ],
 )
@@ -299,3 +308,38 @@ def test_robust_gamma_reports_its_radii():
     found = rn.corr_test(np.outer([1, 3], x), x, "robust_gamma", axis=1).radii
     assert np.array(found).tolist() == [[2, 6], [2, 2]]
     assert rn.corr_test(x, y).radii is None
+
+
+def test_labels_hold_in_a_list_of_series():
+    found = rn.pairwise(SORTED[["a"]].T, other=[SORTED.b.sort_index()], variables="rows")
+    assert found.statistic[0] == pytest.approx(0.75)
+
+
+def test_a_stored_index_is_not_a_variable():
+    assert rn.corr(pa.table(SORTED), SORTED.a.to_numpy()) == pytest.approx([1, 0.75])
+
+
+def test_large_integers_beside_a_gap_in_any_table():
+    a, t = range(5), large([1, 3, 2, 4, None])
+    for table in (
+        {"a": pd.Series(a), "t": t},
+        {"a": dict(enumerate(a)), "t": dict(enumerate(t[:-1]))},
+        zip(a, t, strict=True),
+    ):
+        assert rn.pairwise(table).statistic[0] == pytest.approx(0.8)
+
+
+def test_odd_tables():
+    assert rn.pairwise(SORTED.iloc[:0]).n.tolist() == [0]
+    nested = SORTED.assign(c=SORTED.b).groupby("a").agg(["max"]).reset_index()
+    assert rn.pairwise(nested, id_column="a").statistic.tolist() == [1]
+    with pytest.warns(UserWarning, match="skipped text columns: c"):
+        assert len(rn.pairwise({"a": range(3), "b": range(3), "c": [[1], [2, 3], [4]]})) == 1
+
+
+def test_ties_are_judged_in_the_rows_that_a_pair_has():
+    rare, spread = [0] * 18 + [1, 2], list(range(3, 200))
+    with pytest.warns(UserWarning, match="has so many ties"):
+        rn.pairwise({"x": rare + spread, "y": [*range(20), *[None] * len(spread)]}, "footrule")
+    with warnings.catch_warnings(action="error"):
+        rn.pairwise({"x": [0] * 30 + [1, 2, 3, 4], "y": [None] * 30 + [1, 3, 2, 4]}, "footrule")

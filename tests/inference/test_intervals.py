@@ -104,6 +104,12 @@ def test_rare_events_that_never_coincide_leave_room_for_independence(name, n):
     assert low < 0 < high
 
 
+@pytest.mark.parametrize("cells", [(5, 1, 1, 993), (3, 1, 0, 996), (4, 1, 1, 94)])
+def test_rare_events_that_mostly_coincide_leave_no_room_for_independence(cells):
+    x, y = np.repeat([[1, 1, 0, 0], [1, 0, 1, 0]], cells, axis=1)
+    assert 0.1 < interval(x, y).low < 0.5
+
+
 def test_a_gamma_of_minus_one_from_rare_events_leaves_room_for_independence():
     x = np.arange(100) < 3
     low, high = interval(x, x[::-1], "robust_gamma")

@@ -30,9 +30,11 @@ def as_data(name: str, given: Any) -> Exact:
         return _stacked([as_data(name, column) for _, column in columns]).arranged(np.transpose)
     if is_pandas(given, "Series", "Index"):
         given = given.to_numpy() if isinstance(given.dtype, np.dtype) else given.array
-    if hasattr(getattr(given, "dtype", None), "construct_array_type"):
+    if (pandas := sys.modules.get("pandas")) and isinstance(
+        given, pandas.api.extensions.ExtensionArray
+    ):
         return _of_pandas_array(name, given)
-    if hasattr(given, "__arrow_c_array__") or hasattr(given, "__arrow_c_stream__"):
+    if _is_arrow_column(given):
         return _of_arrow(name, given)
     return _of_array(name, given.toarray() if is_sparse(given) else given)
 
@@ -55,14 +57,39 @@ def named_columns(name: str, given: Any) -> list[tuple[Any, Any]] | None:
         raise TypeError(f"{name} is a lazy frame, which has no values yet; pass {name}.collect()")
     if hasattr(type(given), "get_columns"):
         return [(column.name, column) for column in given.get_columns()]
-    if not hasattr(type(given), "__arrow_c_stream__") or hasattr(given, "dtype"):
+    if (table := as_arrow_table(given)) is None:
+        return None
+    columns = zip(table.column_names, table.columns, strict=True)
+    return [(label, column) for label, column in columns if label not in stored_index(table)]
+
+
+def as_arrow_table(given: Any) -> Any:
+    """None unless it is a table that only Arrow's interface can read."""
+    is_stream = hasattr(type(given), "__arrow_c_stream__")
+    if not is_stream or any(hasattr(type(given), own) for own in ("dtype", "chunks", "dtypes")):
         return None
     import pyarrow
 
-    if isinstance(given, pyarrow.ChunkedArray):
-        return None
-    table = pyarrow.table(given)
-    return list(zip(table.column_names, table.columns, strict=True))
+    return pyarrow.table(given)
+
+
+def stored_index(table: Any) -> list[str]:
+    """The columns of an Arrow table that were a DataFrame's index.
+
+    An index that is only described, as a range is, may no longer fit the rows, and is not taken.
+    """
+    described = (table.schema.pandas_metadata or {}).get("index_columns", ())
+    return [name for name in described if isinstance(name, str) and name in table.column_names]
+
+
+def _is_arrow_column(given: Any) -> bool:
+    """Other libraries' arrays may export themselves to Arrow as tables, so NumPy reads those."""
+    if not (hasattr(given, "__arrow_c_array__") or hasattr(given, "__arrow_c_stream__")):
+        return False
+    library = type(given).__module__.partition(".")[0]
+    if library == "polars":
+        return not (given.dtype.is_nested() or given.dtype.is_object())
+    return library == "pyarrow" or not hasattr(given, "__array__")
 
 
 def _is_one_block(frame: Any) -> bool:
@@ -133,10 +160,17 @@ def _of_arrow(name: str, given: Any) -> Exact:
     from pyarrow import types
 
     try:
-        array = pyarrow.array(given) if hasattr(given, "__arrow_c_array__") else None
-        array = pyarrow.chunked_array(given).combine_chunks() if array is None else array
+        chunks = pyarrow.chunked_array(
+            [pyarrow.array(given)] if hasattr(given, "__arrow_c_array__") else given
+        )
     except pyarrow.ArrowException:  # polars has types that Arrow lacks
         return _of_array(name, list(given))
+    if types.is_dictionary(chunks.type) and "string" not in str(chunks.type.value_type):
+        # Unless one order holds for all the chunks, it is only a compact way to store the values.
+        orders = {tuple(chunk.dictionary.to_pylist()) for chunk in chunks.chunks}
+        if not chunks.type.ordered or len(orders) > 1:
+            chunks = chunks.cast(chunks.type.value_type)
+    array = chunks.combine_chunks()
     kind, gaps = array.type, array.is_null().to_numpy(zero_copy_only=False)
     if types.is_dictionary(kind):
         return _of_categories(name, array.indices.fill_null(0).to_numpy(), gaps, kind.ordered)

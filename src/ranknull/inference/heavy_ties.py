@@ -1,16 +1,14 @@
 """A warning for statistics that are not rescaled for ties, when ties change what they mean."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ranknull._types import Integers
 from ranknull._warnings import warn
-from ranknull.coefficients.base import RankCoefficient
-from ranknull.coefficients.ranks import classes_of
+from ranknull.coefficients.base import Coefficient, RankCoefficient
 from ranknull.inference.options import Options
+from ranknull.nulls.patterns import Patterns
 
 # How far a column's r with itself may move from 1, or its mean r with shuffles of itself from 0.
 _MOST_SHIFT = 0.25
@@ -20,30 +18,36 @@ _HEAVY_CLASS = 0.2
 _ROWS_TO_SHUFFLE = 8192
 
 
-def warn_of_heavy_ties(options: Options, blocks: Iterable[tuple[Sequence[Any], NDArray]]) -> None:
-    """Judges by the most tied column. A block has names, and a column in each row."""
-    coefficient = options.coefficient
-    if not isinstance(coefficient, RankCoefficient) or coefficient.is_rescaled(options.ties):
-        return
-    heaviest, name, pattern = 0.0, "", np.zeros(0, np.int64)
-    for names, values in blocks:
-        _, sizes, counts = classes_of(values)
-        owner = np.arange(len(counts)).repeat(counts)
-        n, cubes = (np.bincount(owner, terms, len(counts)) for terms in (sizes, sizes**3.0 - sizes))
-        weights = np.where(counts > 1, cubes / np.maximum(n, 1) ** 3, 0)
-        if weights[column := int(weights.argmax())] > heaviest:
-            heaviest, name, pattern = weights[column], names[column], sizes[owner == column]
-    if heaviest and (shift := _shift(coefficient, options.ties, pattern)):
-        rule = "" if options.ties == "midrank" else f" with ties={options.ties!r}"
-        label = name if isinstance(name, str) else f"variable {name}"
-        warn(
-            f"{label} has so many ties that the size of {coefficient.name}{rule} misleads: {shift}. "
-            "The p-value allows for that. To measure the strength of association, use spearman "
-            "or kendall with midranks."
+class TieWatch:
+    """Keeps the most tied of the columns that it sees, and judges by that one."""
+
+    def __init__(self, options: Options) -> None:
+        coefficient, self._options = options.coefficient, options
+        self.is_needed = isinstance(coefficient, RankCoefficient) and not coefficient.is_rescaled(
+            options.ties
         )
+        self._weight, self._name, self._sizes = 0.0, "", np.zeros(0, np.int64)
+
+    def see(self, patterns: Patterns, columns: Integers, name_of: Callable[[int], object]) -> None:
+        """`name_of` takes a place in `columns`."""
+        weights = (patterns.total(patterns.sizes**3.0 - patterns.sizes) / patterns.n**3.0)[columns]
+        if weights[place := int(weights.argmax())] > self._weight:
+            self._weight, name = weights[place], name_of(place)
+            self._name = name if isinstance(name, str) else f"variable {name}"
+            self._sizes = patterns.sizes[patterns.classes_of(columns[place])]
+
+    def warn(self) -> None:
+        coefficient, ties = self._options.coefficient, self._options.ties
+        if self._weight and (shift := _shift(coefficient, ties, self._sizes)):
+            rule = "" if ties == "midrank" else f" with ties={ties!r}"
+            warn(
+                f"{self._name} has so many ties that the size of {coefficient.name}{rule} "
+                f"misleads: {shift}. The p-value allows for that. To measure the strength of "
+                "association, use spearman or kendall with midranks."
+            )
 
 
-def _shift(coefficient: RankCoefficient, ties: str, sizes: Integers) -> str:
+def _shift(coefficient: Coefficient, ties: str, sizes: Integers) -> str:
     column = np.repeat(np.arange(len(sizes)), sizes)
     if abs((top := float(coefficient.of_data(column, column, ties, 0))) - 1) > _MOST_SHIFT:
         return f"against itself it scores {top:.2f}, not 1"

@@ -126,7 +126,12 @@ def _by_jackknife(
     variance = np.where(centre == r, errors.variance / (1 - centre**2) ** 2, null_variance)
     # The estimate of the bias is noisy, so it moves one end out and neither in.
     shift = _SIDES * np.maximum(-_SIDES * errors.bias, 0)
-    return _around(centre, quantiles * np.sqrt(variance)) + shift
+    ends = _around(centre, quantiles * np.sqrt(variance))
+    # Towards 0, z stretches the error of a few rare rows beyond all reason, so sparse columns
+    # take it on the scale of r.
+    plain = r + _SIDES * quantiles * np.sqrt(errors.variance)
+    is_stretched = (centre == r) & (_SIDES * r < 0) & (_SIDES * (ends - plain) > 0)
+    return ends + is_stretched * (1 - rows / n) ** 2 * (plain - ends) + shift
 
 
 def _by_ties(patterns: Patterns, x: Integers, y: Integers, r: Floats, level: float) -> Floats:

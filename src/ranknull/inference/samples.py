@@ -13,7 +13,8 @@ from ranknull._types import Floats, Integers
 from ranknull._warnings import warn
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.inference import checks
-from ranknull.inference.heavy_ties import warn_of_heavy_ties
+from ranknull.inference.columns import Columns
+from ranknull.inference.heavy_ties import TieWatch
 from ranknull.inference.options import Options
 
 
@@ -55,9 +56,11 @@ class Samples:
 
     def checked_blocks(self, options: Options) -> list[tuple[Integers, Floats, Floats]]:
         """`blocks`, after any warnings that the data call for."""
-        blocks = list(self.blocks(warns=True))
-        sides = (([name] * len(v), v) for _, x, y in blocks for name, v in (("x", x), ("y", y)))
-        warn_of_heavy_ties(options, sides)
+        blocks, watch = list(self.blocks(warns=True)), TieWatch(options)
+        for rows, x, y in blocks if watch.is_needed else ():
+            names = ["x"] * len(rows) + ["y"] * len(rows)
+            watch.see(Columns.of(options, x, y).patterns, np.arange(len(names)), names.__getitem__)
+        watch.warn()
         return blocks
 
     def blocks(self, warns: bool = False) -> Iterator[tuple[Integers, Floats, Floats]]:

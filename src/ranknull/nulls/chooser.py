@@ -40,7 +40,7 @@ _WORK_WHEN_NEEDED = 1e8
 
 # A curve serves if it puts its own error below this. The true error is seldom larger.
 _MOST_ERROR, _MOST_ERROR_AMONG_MANY = 0.018, 0.03
-# Below this log p, which is 1e-4, Kendall's can be four times as large, so it keeps the first limit.
+# Below this log p, which is 1e-4, Kendall's can be four times as large, so it keeps the first.
 _FAR_OUT = -9.2
 # An estimate above this says only that the error may be of any size.
 _MEANINGLESS_ERROR = 0.05

@@ -15,7 +15,6 @@ from ranknull.batch.pairs.outcomes import Outcomes
 from ranknull.batch.pairs.testing import PairTester
 from ranknull.coefficients.base import Coefficient
 from ranknull.inference import checks
-from ranknull.inference.heavy_ties import warn_of_heavy_ties
 from ranknull.inference.options import Options, checked_options
 from ranknull.inference.result import METHOD_NAMES
 
@@ -90,7 +89,6 @@ def _too_many(rows: int) -> ValueError:
 def _test_all(
     found: Variables, options: Options, adjust: str, threshold: float | None, bar: tqdm
 ) -> pd.DataFrame:
-    warn_of_heavy_ties(options, found.named_blocks())
     tester, adjuster = PairTester(found, options), Adjuster(adjust)
     blocks, rows = [], 0
     for x, y in _blocks(found, tester.block_size):
@@ -103,6 +101,7 @@ def _test_all(
         if (rows := rows + len(outcomes.x)) > _MOST_ROWS:
             raise _too_many(rows)
     tester.raise_if_none_served()
+    tester.tie_watch.warn()
     kept = Outcomes(*map(np.concatenate, zip(*blocks, strict=True)))
     del blocks
     columns = {

@@ -1,7 +1,6 @@
 """From one table, or two matched on their sample ids, to rows of numbers."""
 
 import os
-from collections.abc import Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -26,12 +25,6 @@ class Variables(NamedTuple):
     def pair_count(self) -> int:
         total = len(self.names)
         return self.split * (total - self.split) if self.split else total * (total - 1) // 2
-
-    def named_blocks(self) -> Iterator[tuple[pd.Index, Floats]]:
-        first = 0
-        for block in blocks_of(self.values):
-            yield self.names[first : first + len(block)], block
-            first += len(block)
 
 
 def paired_variables(table: Any, other: Any, variables: str, id_column: Any) -> Variables:

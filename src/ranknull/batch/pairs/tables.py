@@ -1,13 +1,19 @@
 """From one table, in any container, to named rows of numbers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, KeysView, Mapping, ValuesView
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ranknull._groups import chunks
-from ranknull._input.containers import as_data, is_sparse, named_columns
+from ranknull._input.containers import (
+    as_arrow_table,
+    as_data,
+    is_sparse,
+    named_columns,
+    stored_index,
+)
 from ranknull._input.exact import Exact, joined
 from ranknull._input.sparse_rows import SparseRows
 from ranknull._types import Floats, Integers
@@ -37,13 +43,10 @@ def table_of(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) 
         header, index, cells = _opened(name, given)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not a table of rows and columns ({error})") from None
-    is_frame = isinstance(cells, pd.DataFrame)
-    labels = pd.RangeIndex(cells.shape[1] if is_frame else len(cells)) if header is None else header
-    is_used = np.ones(len(labels), bool)
     if id_column is not None:
-        is_used[place := _place_of_ids(name, labels, id_column)] = False
-        column = cells.iloc[:, place] if is_frame else cells[place]
-        index = pd.Index(column.to_pylist() if hasattr(column, "to_pylist") else list(column))
+        header, index, cells = _with_ids(name, _Given(header, index, cells), id_column)
+    count = cells.shape[1] if isinstance(cells, pd.DataFrame) else len(cells)
+    labels, is_used = pd.RangeIndex(count) if header is None else header, np.ones(count, bool)
     blocks = list(_blocks(cells, is_used))
     places = np.concatenate([np.zeros(0, int), *(at for at, _ in blocks)])
     is_used[places], order = False, places.argsort()
@@ -66,53 +69,73 @@ def _opened(name: str, given: Any) -> _Given:
     if isinstance(given, pd.DataFrame | pd.Series):
         frame = given.to_frame() if given.ndim == 1 else given
         return _Given(frame.columns, frame.index, frame)
-    if (getattr(getattr(given, "schema", None), "pandas_metadata", None) or {}).get(
-        "index_columns"
-    ):
-        # Arrow stores a DataFrame's index among its columns.
-        return _opened(name, given.to_pandas(types_mapper=pd.ArrowDtype))
+    if (table := as_arrow_table(given)) is not None:
+        if stored := stored_index(table):
+            return _opened(
+                name,
+                table.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True).set_index(stored),
+            )
+        given = table
     if isinstance(given, Mapping):
-        return _of_mapping(name, given)
+        return _of_mapping(given)
     if (named := named_columns(name, given)) is not None:
         return _Given(pd.Index([label for label, _ in named]), None, [cells for _, cells in named])
     if isinstance(given, np.ndarray) and given.dtype.names:
-        return _of_mapping(name, {field: given[field] for field in given.dtype.names})
+        return _of_mapping({field: given[field] for field in given.dtype.names})
     if np.ma.isMaskedArray(given) and given.ndim == 2:
-        return _Given(None, None, list(given.T))
+        return _Given(None, None, list(np.ma.array(np.asarray(given), mask=given.mask).T))
     if (
         hasattr(given, "dtype" if isinstance(given, np.ndarray) else "__array__")
         and np.ndim(given) == 1
     ):
         return _Given(None, None, [given])
     # Left to guess a type, pandas would round large integers that stand beside a gap.
-    frame = pd.DataFrame(given, dtype=object if isinstance(given, list | tuple) else None)
+    rows = (
+        given
+        if hasattr(given, "__array__") or not isinstance(given, Iterator | list | tuple)
+        else list(given)
+    )
+    frame = pd.DataFrame(rows, dtype=object if isinstance(rows, list) else None)
     header, index = (None if isinstance(axis, pd.RangeIndex) else axis for axis in frame.axes[::-1])
-    return _Given(header, index, frame)
+    has_labels = isinstance(rows, list) and any(isinstance(row, pd.Series) for row in rows[:1])
+    return _Given(frame.columns if has_labels else header, index, frame)
 
 
-def _of_mapping(name: str, given: Mapping) -> _Given:
-    columns = list(given.values())
-    if any(isinstance(column, pd.Series | Mapping) for column in columns):
-        kept = {
-            label: column.astype(object)
-            if isinstance(column, pd.Series) and column.dtype.kind in "iu"
-            else column
-            for label, column in given.items()
-        }
-        return _opened(name, pd.DataFrame(kept))
-    lengths = sorted({len(column) for column in columns if not pd.api.types.is_scalar(column)})
+def _of_mapping(given: Mapping) -> _Given:
+    """Columns with labels are aligned on them, and the others go by position."""
+    columns = list(map(_as_column, given.values()))
+    labelled = pd.DataFrame({k: one for k, one in enumerate(columns) if isinstance(one, pd.Series)})
+    columns = [labelled.get(k, one) for k, one in enumerate(columns)]
+    lengths = sorted({len(one) for one in columns if not pd.api.types.is_scalar(one)})
     if len(lengths) != 1:
         raise ValueError(f"its columns need one length, and have {lengths or 'none'}")
-    columns = [[c] * lengths[0] if pd.api.types.is_scalar(c) else c for c in columns]
-    return _Given(pd.Index(list(given)), None, columns)
+    columns = [[one] * lengths[0] if pd.api.types.is_scalar(one) else one for one in columns]
+    return _Given(pd.Index(list(given)), labelled.index if labelled.shape[1] else None, columns)
 
 
-def _place_of_ids(name: str, labels: pd.Index, id_column: Any) -> int:
-    places = [place for place, label in enumerate(labels) if label == id_column]
-    if len(places) != 1:
-        count = "more than one" if places else "no"
-        raise ValueError(f"{name} has {count} column {id_column!r} to take the ids from")
-    return places[0]
+def _as_column(given: Any) -> Any:
+    # The gaps that aligning makes would turn integers into floats.
+    if isinstance(given, Mapping) or (isinstance(given, pd.Series) and given.dtype.kind in "iu"):
+        return pd.Series(given, dtype=object)
+    if isinstance(given, np.ndarray) and not given.ndim:
+        return given[()]
+    return list(given) if isinstance(given, Iterator | KeysView | ValuesView) else given
+
+
+def _with_ids(name: str, given: _Given, id_column: Any) -> _Given:
+    header, index, cells = given
+    is_frame = isinstance(cells, pd.DataFrame)
+    header = cells.columns if is_frame else pd.RangeIndex(len(cells)) if header is None else header
+    if id_column not in header:
+        if index is not None and index.name == id_column:
+            return given
+        raise ValueError(f"{name} has no column {id_column!r} to take the ids from")
+    if is_frame:
+        frame = cells.set_index(id_column)
+        return _Given(frame.columns, frame.index, frame)
+    column = cells[place := int(header.get_indexer_for([id_column])[0])]
+    ids = pd.Index(column.to_pylist() if hasattr(column, "to_pylist") else list(column))
+    return _Given(header.delete(place), ids, cells[:place] + cells[place + 1 :])
 
 
 def _blocks(cells: Any, is_used: np.ndarray) -> Iterator[tuple[Integers, Exact]]:
@@ -128,11 +151,10 @@ def _blocks(cells: Any, is_used: np.ndarray) -> Iterator[tuple[Integers, Exact]]
     for place in np.flatnonzero(is_left):
         try:
             column = as_data("a column", cells.iloc[:, place] if is_frame else cells[place])
-        except TypeError:
+        except (TypeError, ValueError):
             continue
-        if column.values.ndim != 1:
-            raise ValueError(f"a column must have one dimension, not {column.values.ndim}")
-        yield np.array([place]), column.arranged(lambda values: values[None])
+        if column.values.ndim == 1:
+            yield np.array([place]), column.arranged(lambda values: values[None])
 
 
 def _of_sparse(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) -> Table:

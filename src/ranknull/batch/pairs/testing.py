@@ -14,6 +14,7 @@ from ranknull.coefficients.base import RankCoefficient
 from ranknull.coefficients.pearson import Pearson
 from ranknull.inference.columns import Columns
 from ranknull.inference.engine import results_of_pairs, results_of_samples
+from ranknull.inference.heavy_ties import TieWatch
 from ranknull.inference.options import Options
 from ranknull.inference.result import Results
 from ranknull.nulls import chooser
@@ -26,7 +27,7 @@ _CONSTANT = "is constant in the rows that both have"
 
 class PairTester:
     def __init__(self, variables: Variables, options: Options) -> None:
-        self.labels = Labels()
+        self.labels, self.tie_watch = Labels(), TieWatch(options)
         self._variables, self._options = variables, options
         values = variables.values
         self._is_present = like(values, (~np.isnan(block) for block in blocks_of(values)))
@@ -37,7 +38,9 @@ class PairTester:
 
     @property
     def block_size(self) -> int:
-        has_ties = self._is_ranked and bool(self._columns.is_tied.any())
+        has_ties = (
+            self._is_ranked and self._is_present.shape[1] > 0 and bool(self._columns.is_tied.any())
+        )
         is_quick = chooser.is_quick(
             self._options.coefficient, self._options.ties, self._options.method, has_ties
         )
@@ -86,6 +89,9 @@ class PairTester:
         if (is_constant := columns.patterns.classes == 1).any():
             is_sound = self._sound(outcomes, rows, _CONSTANT, is_constant[x], is_constant[y])
             rows, x, y = rows[is_sound], x[is_sound], y[is_sound]
+        if len(rows) and self.tie_watch.is_needed:
+            names, variables = self._variables.names, np.append(outcomes.x[rows], outcomes.y[rows])
+            self.tie_watch.see(columns.patterns, np.append(x, y), lambda k: names[variables[k]])
         if len(rows):
             self._record(
                 outcomes, rows, results_of_pairs(columns, x, y, self._variables.pair_count)

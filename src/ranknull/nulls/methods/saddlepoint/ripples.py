@@ -3,8 +3,8 @@
 Totals that cluster a distance h apart put a peak in the characteristic function at ω = 2π/h. A
 peak of height H ripples a tail that falls at the rate τ by 2H·τ/|τ + iω| of itself. Taking the
 cells for Poisson counts, H is exp(-Σ count·(1 - cos phase)), once the margins have absorbed all
-the phase that they can. As a rule, only multiples of a few frequencies need a look: a high peak must leave
-the fullest cells in phase.
+the phase that they can. As a rule, only multiples of a few frequencies need a look: a high
+peak must leave the fullest cells in phase.
 """
 
 import math
