@@ -15,6 +15,10 @@ CASES = {
     "many summaries": [
         PLAIN + "\nn,4,4\nMin,11,22\nMax,18,30\nMean (g),14,26\nStd. Dev.,3,3\nGini,1,1\nBy me,,\n"
     ],
+    "M and SD": [PLAIN + "M,14,26\nSD,3.2,3.4\n"],
+    "a total in more words": [PLAIN + "Total reads,56,104\n"],
+    "a total without a label": [PLAIN + ",56,104\n"],
+    "a mean in another language": [PLAIN + "Mittelwert,14,26\nStreuung,3.2,3.4\n"],
     "a lone n": [PLAIN + "n,4,4\n"],
     "a lone SD": [PLAIN + "SD,3.2,3.4\n"],
     "a total above an unknown row": [PLAIN + "Total,56,104\nShare,35,65\n"],
@@ -33,6 +37,14 @@ CASES = {
     "another scale": [TURNED.format("size", 9000, 7000), "--rows"],
     "a column of totals": [TURNED.format("Total", 56, 104), "--rows"],
     "ranks or ids": ["pot,a\n1,12\n2,15\n3,11\n4,18\n", "tube,b\n2,22\n1,30\n4,25\n3,27\n"],
+    "numbered ids further along": [
+        "a,pot\n12,71\n15,72\n11,73\n18,74\n",
+        "b,tube\n22,72\n30,71\n25,74\n27,73\n",
+    ],
+    "repeated labels in another order": [
+        "x,a\nu,12\nu,15\nv,11\nv,18\n",
+        "x,b\nv,30\nv,22\nu,27\nu,25\n",
+    ],
     "other ids": ["x,a\nu,12\nv,15\nw,11\nz,18\n", "y,b\nh,30\ni,22\nj,27\nk,25\n"],
     "two kinds of id": [
         "x,a\nu,12\nv,15\nw,11\nz,18\n",
@@ -55,9 +67,21 @@ def test_following_the_advice(ranknull, saved, case):
     assert (row["x"], row["y"], row["n"], row["statistic"]) == ("a", "b", 4, pytest.approx(-0.6))
 
 
-@pytest.mark.parametrize("last", ["SD,13,28", "Max,13,28", "Total protein,13,28", "N,13,28"])
+@pytest.mark.parametrize(
+    "last",
+    ["SD,13,28", "Max,13,28", "Total protein,13,28", "N,13,28", "Lower Creek,11,22", "Q3,18,30"],
+)
 def test_a_name_that_only_sounds_like_a_summary(rows, saved, last):
     assert rows("pairs", saved(PLAIN + last))[0]["n"] == 5
+
+
+def test_a_man_of_average_size_is_no_summary(rows, saved):
+    assert rows("pairs", saved("sex,a,b\nF,1,4\nM,2,9\nF,6,5\nM,3,6\n"))[0]["n"] == 4
+
+
+def test_a_subtotal_among_the_data_gets_a_note(ranknull, saved):
+    run = ranknull("pairs", saved(PLAIN + "Mean,14,26\n" + BODY.replace("p", "r")))
+    assert run.status == 0 and "took 'Mean' on line 6 as data" in run.err
 
 
 def test_a_summary_can_be_kept(ranknull, rows, saved):

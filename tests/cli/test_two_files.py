@@ -48,6 +48,11 @@ def test_any_names_and_either_way_round(pairs, moss, ph, flags):
             "year,ph\n1993,6\n1991,4\n1994,7\n1992,5\n",
         ),
         ("#OTU ID,1,2,3,4\nmoss,2,5,8,11\n", "tube,ph\n3,6\n1,4\n4,7\n2,5\n"),
+        ("moss,day\n2,31\n5,32\n8,35\n11,39\n", "ph,day\n6,35\n4,31\n7,39\n5,32\n"),
+        (
+            "year,moss\n" + "".join(f"{2000 + at},{at}\n" for at in range(9)),
+            "year,ph\n" + "".join(f"{2005 + at},{at}\n" for at in range(9)),
+        ),
         ("no,name,moss\n1,a,2\n2,b,5\n3,c,8\n4,d,11\n", "no,who,ph\n1,c,6\n2,a,4\n3,d,7\n4,b,5\n"),
     ],
 )
@@ -61,6 +66,14 @@ def test_ids_that_are_numbers(pairs, first, second):
         ("a,b\n1,2\n2,1\n3,4\n4,3\n", "c,d\n2,4\n1,3\n4,1\n3,2\n", 4),
         ("a,b\n1.5,2\n2,1\n3,4\n4,3\n", "a,b\n7,4\n6,3\n9,1\n8,2\n", 4),
         ("year,a\n1991,5\n1992,7\n1993,6\n", "year,b\n1991,2\n1992,1\n1993,3\n", 4),
+        ("a,b\n11,1\n14,2\n12,2\n19,3\n", "a,b\n14,1\n15,2\n11,2\n12,3\n", 4),
+        ("a,b\n1,2\n2,1\n3,4\n4,3\n", "a,b\n2,1\n1,3\n4,2\n3,4\n", 4),
+        ("pet,a\ncat,2\ndog,5\nhen,8\nfox,9\n", "soil,b\nclay,1\nsand,5\nloam,8\nclay,7\n", 1),
+        (
+            "year,a\n2001,10\n2002,20\n2003,30\n2004,40\n",
+            "year,a\n2001,20\n2002,10\n2003,40\n2004,30\n",
+            4,
+        ),
         ("subject,a\nx,5\nx,7\ny,6\n", "subject,b\nx,2\nx,1\ny,3\n", 1),
     ],
 )
@@ -80,6 +93,17 @@ def test_position_serves_where_no_ids_say_otherwise(pairs, first, second, count)
 def test_never_by_position_against_the_ids(pairs, second, flags, message):
     run = pairs(MOSS["ids"], second, *flags)
     assert run.status == 2 and message in run.err
+
+
+@pytest.mark.parametrize("corner", ["#OTU ID", "otu"])
+def test_numbered_taxa_are_not_taken_for_numbered_samples(pairs, corner):
+    taxa = f"{corner},1,2,3,4\n1,2,5,8,11\n" + "".join(f"{at},1,0,{at},1\n" for at in range(2, 7))
+    assert found(pairs(taxa, "id,ph\n3,6\n1,4\n4,7\n2,5\n"))[0] == ("1", "ph", 4, 1)
+
+
+def test_two_groups_with_the_same_variables_are_not_turned(pairs):
+    run = pairs("id,h,w,age\nm1,1,2,3\nm2,3,1,2\n", "id,h,w,age\nd1,1,2,4\nd2,3,5,2\n")
+    assert run.status == 2 and "no sample id in common" in run.err and "--rows" in run.err
 
 
 def test_two_readings_that_both_match(pairs):

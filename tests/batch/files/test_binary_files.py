@@ -5,6 +5,8 @@ import io
 import struct
 import sys
 import zipfile
+from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import openpyxl
@@ -13,7 +15,7 @@ import pyreadstat
 import pytest
 import xlwt
 
-from ranknull.batch.files import InputError, limits, write_rows
+from ranknull.batch.files import InputError, limits, read_table, write_rows
 
 ROWS = [["Trial 7"], [], ["id", "x", "y"], [101, 1.234, "2,5"], [], [102, 0, "#N/A"], [103, -3, 4]]
 
@@ -195,3 +197,14 @@ def test_spss_without_its_extra(read, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
     with pytest.raises(InputError, match=r"ranknull\[spss\]"):
         read(data)
+
+
+def test_no_flipped_bit_changes_the_numbers_of_our_parquet(tmp_path):
+    path, expected = tmp_path / "a.parquet", [0.1, 0.2, 0.3, 0.1, 0.7, 0.9]
+    write_rows([{"p": p} for p in expected], path)
+    sound = path.read_bytes()
+    # Past the pages and the counts of their rows, only notes for pandas follow.
+    for at, bit in product(range(sound.index(b"pandas")), range(8)):
+        path.write_bytes(sound[:at] + bytes([sound[at] ^ 1 << bit]) + sound[at + 1 :])
+        with suppress(InputError):
+            assert read_table(path).numbers("p").tolist() == expected

@@ -43,6 +43,15 @@ IN_COLUMNS = {
     'Start Date,Progress,Duration (in seconds),Response ID,Email,"Calm,\n\nor not?",Why?\n'
     + ",".join(['"{""ImportId"":""QID1"",""timeZone"":""UTC""}"'] * 7)
     + "\n2024-01-01,100,31,R_a,,1,6\n2024-01-02,90,52,R_b,,2,4\n2024-01-03,80,43,R_c,,3,5\n",
+    "Qualtrics, two rows, moved": "x,y,ResponseId\nCalm?,Why?,Response ID\n"
+    "1,6,R_a\n2,4,R_b\n3,5,R_c\n",
+    "Qualtrics, one row": "StartDate,EndDate,Progress,ResponseId,x,y\n"
+    ",,100,R_a,1,6\n,,90,R_b,2,4\n,,80,R_c,3,5\n",
+    "Qualtrics under a title": "Survey\n\nx,y\nCalm?,Why?\n{ImportId:1},{ImportId:2}\n"
+    "1,6\n2,4\n3,5\n",
+    "mothur ASVs": "label|group|numASVs|x|y\n1|7|2|1|6\n1|8|2|2|4\n1|9|2|3|5\n",
+    "USGS without the agency": "#\ndatetime|x|y\n20d|14n|14n\n"
+    "2020-01-01|1|6\n2020-01-02|2|4\n2020-01-03|3|5\n",
     "old Qualtrics": "V1,V2,V10,x,y\nResponseID,Set,Finished,Calm?,Why?\n"
     "R_a,d,1,1,6\nR_b,d,0,2,4\nR_c,d,1,3,5\n",
     "USGS": "# US Geological Survey\n# retrieved: today|(x)\n#\n"
@@ -98,6 +107,7 @@ def test_a_second_table_is_not_more_samples(read, kind, more, last_row):
     ("content", "message"),
     [
         ("%%MatrixMarket matrix coordinate\n2 2 1\n1 1 1\n", "MatrixMarket.*pairwise as a sparse"),
+        ("#Compressed Format: groupIndex,abundance.\n", "compress=f"),
         (b"\x89HDF\r\n\x1a\n\0\0", "biom convert"),
         ('{"id": "None", "format": "Biological Observation Matrix 1.0.0"}', "biom convert"),
     ],
@@ -105,3 +115,33 @@ def test_a_second_table_is_not_more_samples(read, kind, more, last_row):
 def test_other_formats_are_named(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    "kind", ["biom", "QIIME 1", "featureCounts", "MetaPhlAn 3", "mothur counts", "mothur taxa"]
+)
+@pytest.mark.parametrize("change", [reversed, lambda cells: [f" {c.upper()} " for c in cells]])
+def test_columns_moved_or_retyped(read, kind, change):
+    remarks = ("# ", "#mpa")
+    lines = IN_ROWS[kind].splitlines()
+    text = "\n".join(s if s.startswith(remarks) else "\t".join(change(s.split("|"))) for s in lines)
+    (frame,) = variable_frames([read(text)], in_rows=True)
+    assert frame.sort_index().to_dict("list") == {"11": [1, 2, 3], "22": [6, 4, 5]}
+
+
+def test_ids_at_the_end_of_a_long_header(read):
+    names = [f"sample{at}" for at in range(50)]
+    text = ",".join([*names, "#OTU ID"]) + "\n" + "1," * 50 + "11\n" + "2," * 50 + "22\n"
+    (frame,) = variable_frames([read(text)], in_rows=True)
+    assert list(frame) == ["11", "22"] and list(frame.index) == names
+
+
+def test_a_familiar_name_among_the_data_is_no_header(read):
+    table = read("name,x,y\na,1,6\nb,2,4\nc,3,5\nclade_name,7,7\nd,4,4\n")
+    assert table.numbers("x").tolist() == [1, 2, 3, 7, 4]
+
+
+def test_a_sample_of_undetected_values_is_not_dropped(read):
+    table = read("metal,a,b,c\nPb,ND,1,2\nCd,ND,3,4\nZn,1,4,5\n")
+    with pytest.raises(InputError, match=r"'ND' is not a number.* write that limit"):
+        variable_frames([table], in_rows=True)

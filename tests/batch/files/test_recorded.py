@@ -131,3 +131,25 @@ def test_likely_codes(values, cells, code):
         warnings.simplefilter("always")
         values(cells)
     assert [str(note.message).split("--missing ")[1] for note in notes] == [f"{code}."] * bool(code)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("first", "second", "days"),
+    [
+        ("31Jan2024", "02Feb2024", 2),
+        ("1/13/2024 6:00 PM", "1/14/2024", 0.25),
+        ("1/13/2024 12:00 AM", "1/13/2024 12:00 pm", 0.5),
+        ("2024-01-05 06:00 UTC", "2024-01-05 12:00 UTC", 0.25),
+        ("1600-03-01", "1600-03-04", 3),
+        ("6:00", "30:00", 1),
+    ],
+)
+def test_the_time_between_two_dates(read, first, second, days):
+    values = read(f"when,y\n{first},1\n{second},2\n").numbers("when", as_recorded=True)
+    assert values[1] - values[0] == days
+
+
+def test_a_short_year_may_come_first(read):
+    with pytest.raises(InputError, match="or else the year"):
+        read("when,y\n24-01-05,1\n23-12-25,2\n").numbers("when", as_recorded=True)

@@ -19,7 +19,7 @@ from .numerals import MISSING, MISSING_IN_WORDS
 from .options import ReadOptions
 
 _PLAIN = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
-_SAMPLE_CELLS = 20_000
+_SAMPLE_CELLS = 10_000
 # Blocks bound the memory, but have to be long enough to repay the cost of each column.
 _BLOCK_CELLS, _FEWEST_ROWS = 1_000_000, 500
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain, compress, count, islice
 from typing import Any
 
 from . import limits
@@ -40,11 +40,21 @@ def read_delimited(data: bytes, options: ReadOptions, *, may_be_export: bool) ->
     widths = [line.count(delimiter) + 1 for line in lines]
     limits.check_shape(columns=max(widths), cells=sum(widths) - lines.count(""))
 
-    grid = Grid([], [], [], delimiter=delimiter, export=export, notes=notes)
+    rows: list[str | list[Cell]] = list(lines)
     has_content = re.compile(rf"[^\s{re.escape(delimiter)}]").search
-    for number, row in _numbered_rows(lines, delimiter):
-        if has_content(row) if isinstance(row, str) else not is_empty(row):
-            grid.add(number, row, widths[number - 1] if isinstance(row, str) else len(row))
+    is_kept = list(map(bool, map(has_content, lines)))
+    for at, spanned, row in _quoted_rows(lines, delimiter):
+        rows[at], widths[at] = row, widths[at] if isinstance(row, str) else len(row)
+        is_kept[at : at + spanned] = [False] * spanned
+        is_kept[at] = bool(has_content(row)) if isinstance(row, str) else not is_empty(row)
+    grid = Grid(
+        rows=list(compress(rows, is_kept)),
+        lines=list(compress(count(1), is_kept)),
+        widths=list(compress(widths, is_kept)),
+        delimiter=delimiter,
+        export=export,
+        notes=notes,
+    )
     grid.starts_with_quotes = bool(grid.lines) and lines[grid.lines[-1] - 1].startswith('"')
     return grid
 
@@ -93,8 +103,8 @@ def _rows_in_agreement(sample: list[str], delimiter: str) -> int:
     return max(widths.values(), default=0) if widths.total() >= unsplit / 2 else 0
 
 
-def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, str | list[Cell]]]:
-    """Each row as a line for Arrow to split or, where its quotes matter, as cells."""
+def _quoted_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, str | list[Cell]]]:
+    """The rows with quotes: the index and count of their lines, and a bare line or else cells."""
     mark = re.escape(delimiter)
     # As R puts around every row name.
     needless = re.compile(rf'"(?<![^{mark}]")([^"{mark}]*)"(?![^{mark}])')
@@ -102,9 +112,10 @@ def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, str 
     padding = re.compile(rf'" +(?={mark}|$)')
     numbered = enumerate(lines, start=1)
     for start, line in numbered:
-        bare = needless.sub(r"\1", line, count=10) if '"' in line else line
-        if '"' not in bare:
-            yield start, bare
+        if '"' not in line:
+            continue
+        if '"' not in (bare := needless.sub(r"\1", line, count=10)):
+            yield start - 1, 1, bare
             continue
         rest = chain([line], (later for _, later in numbered))
         reader = _reader((padding.sub('"', part) for part in rest), delimiter, strict=True)
@@ -118,7 +129,7 @@ def _numbered_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, str 
                 f"line {start} has a quote (\") that isn't closed at the end of its cell: "
                 f"{shown(line)}. Close or remove it, or check --delimiter."
             ) from error
-        yield start, list(map(str.strip, row))
+        yield start - 1, len(spanned), list(map(str.strip, row))
 
 
 def _are_whole_rows(lines: list[str], delimiter: str, width: int) -> bool:

@@ -24,6 +24,18 @@ def blamed_on(source: str) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from error.__cause__
 
 
+@contextmanager
+def damage_reported(message: str) -> Iterator[None]:
+    """Whatever another library's parser raises in the block is a fault of the file."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    # A panic in Rust arrives as a BaseException whose class can't be imported.
+    except BaseException as error:
+        raise InputError(message) from error
+
+
 def shown(value: object, limit: int = 60) -> str:
     """A user's text, quoted, short and with its control characters escaped."""
     text = str(value)

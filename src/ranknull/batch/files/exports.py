@@ -1,7 +1,8 @@
 """The tables that common programs export, and which of their rows and columns are not data."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 
@@ -9,11 +10,13 @@ class Export(NamedTuple):
     """One program's table. Its texts are regular expressions, the name aside."""
 
     name: str
-    #: Matches from the start of a line to that of the header, in text with tabs and no quotes.
-    #: Its groups `columns` and `rows` set the fields of those names.
+    #: Matches from the start of a line to that of the header, in text with tabs, without quotes
+    #: or padding. Its groups `columns` and `rows` set the fields of those names.
     sign: str
-    #: The heading of the ids. The first column that fits is taken.
-    ids: str = ".*"
+    #: The heading of the ids. Without such a column, they may be in the first.
+    ids: str = "(?!)"
+    starts_with_ids: bool = True
+    has_samples_in_header: bool = False
     #: The headings of columns that describe a row, and measure nothing.
     annotations: str = "(?!)"
     #: The start of a row that is not data.
@@ -23,75 +26,131 @@ class Export(NamedTuple):
     rows: int = 0
     missing: tuple[str, ...] = ()
     may_omit_last_cells: bool = False
-    #: Whether a change in the first column starts another table.
-    is_stacked: bool = False
+    #: A column in which a change starts another table.
+    stacked_by: str | None = None
 
 
+def _has(*headings: str) -> str:
+    """Looks ahead at a line with all these headings, since people move columns about."""
+    return "".join(rf"(?=(?:.*\t)?(?:{heading})(?:\t|$))" for heading in headings)
+
+
+_PLACE = ("Chr", "Start", "End", "Strand", "Length")
+_Features = partial(Export, has_samples_in_header=True)
+_Qualtrics = partial(
+    Export,
+    "Qualtrics",
+    ids="ResponseId",
+    starts_with_ids=False,
+    annotations=r"(Start|End|Recorded)Date|Status|IPAddress|Progress|Duration \(in seconds\)"
+    r"|Finished|Recipient\w+|External(Data)?Reference|Location(Latitude|Longitude|Accuracy)"
+    r"|DistributionChannel|UserLanguage|Q_[A-Za-z]{6,}|.*_TEXT|.*_DO(_\w+)?",
+    remarks=r"\{.?ImportId",
+)
 _EXPORTS = (
-    Export("a GEO table", r"!(series_matrix|dataset)_table_begin\t*\n", remarks=r"!\w+_table_end"),
-    Export("GCT 1.2", r"#1\.2\s*\n\d+\t\d+\s*\n", columns=1),
-    Export("GCT 1.3", r"#1\.3\s*\n\d+\t\d+(\t(?P<columns>\d+)\t(?P<rows>\d+))?\s*\n"),
-    Export(
+    _Features(
+        "a GEO table",
+        r"!(series_matrix|dataset)_table_begin\t*\n",
+        "ID_REF",
+        annotations="Gene ID|GI",
+        remarks=r"!\w+_table_end",
+    ),
+    _Features("GCT 1.2", r"#1\.2\s*\n\d+\t\d+\s*\n", columns=1),
+    _Features("GCT 1.3", r"#1\.3\s*\n\d+\t\d+(\t(?P<columns>\d+)\t(?P<rows>\d+))?\s*\n"),
+    _Features(
         "featureCounts",
-        r"(?=\t?Geneid\t(Chr|Length)\t|\w*\t?Chr\tStart\tEnd\tStrand\tLength\t)",
+        rf"(?=(?-i:Geneid\t(Chr|Length))\t)|{_has('Geneid', *_PLACE)}|(?-i:{_has(*_PLACE)})",
+        "Geneid",
         annotations="Chr|Start|End|Strand|Length|gene_(name|id|(bio)?type)",
     ),
-    Export(
+    _Features(
         "MetaPhlAn",
-        r"(?=#?clade_name\t|ID\t.*\n#SampleID\t)",
+        rf"{_has('#?clade_name')}|(?=ID\t.*\n#SampleID\t)",
+        "#?clade_name",
         annotations="NCBI_tax_id|clade_taxid|additional_species",
         remarks="#",
     ),
-    Export(
+    _Features(
         "a QIIME or biom table",
-        r"# Constructed from biom file\t*\n(?!# )|(?=#OTU[ _]?ID\t(?!.*\n#q2:))",
+        rf"# Constructed from biom file\t*\n(?!# )|{_has('#OTU[ _]?ID')}(?!.*\n#q2:)",
+        "#OTU[ _]?ID",
         annotations="taxonomy|Consensus ?Lineage|confidence",
     ),
     Export(
         "QIIME metadata",
-        r"(?=(#Sample ?ID|sample-id|feature-id)\t|.+\n#q2:|(?i:id|sample[ _]?(id|name))\t.*\n# )",
-        remarks=r"#(?!\d)",
+        rf"(?=(?-i:#Sample ?ID|sample-id|feature-id)\t|.+\n{_has('#q2:types')}|.+\n#q2:"
+        r"|(id|sample[ _]?(id|name))\t.*\n# (?!\d))",
+        "#Sample ?ID|sample-id|feature-id",
+        remarks=r"#(?!\d| \d+$)",
         may_omit_last_cells=True,
     ),
     Export(
-        "mothur", r"(?=label\tGroup\tnum[A-Z])", "Group", r"label|num[A-Z]\w+s", is_stacked=True
+        "mothur",
+        _has("label", "Group", "num(Otu|ASV|Phylo)[a-z]*"),
+        "Group",
+        annotations="label|num(Otu|ASV|Phylo)[a-z]*",
+        stacked_by="label",
     ),
-    Export("mothur", r"(?=Representative_Sequence\ttotal\t)", columns=1),
-    Export("mothur", r"(?=taxlevel\t ?rankID\t)", "taxon", "taxlevel|rankID|daughterlevels|total"),
-    Export(
-        "Qualtrics",
-        r"\A(?=(?s:.*)\n\{.?ImportId|.*\n(Start Date\tEnd Date|Response ID)\t)",
-        ids="ResponseId",
-        annotations=r"(Start|End|Recorded)Date|Status|IPAddress|Progress|Duration \(in seconds\)"
-        r"|Finished|Recipient\w+|External(Data)?Reference|Location(Latitude|Longitude|Accuracy)"
-        r"|DistributionChannel|UserLanguage|Q_[A-Za-z]{6,}|.*_TEXT|.*_DO(_\w+)?",
-        remarks=r"\{.?ImportId",
+    _Features(
+        "mothur",
+        _has("Representative_Sequence", "total"),
+        "Representative_Sequence",
+        annotations="total",
+    ),
+    _Features(
+        "mothur",
+        _has("taxlevel", "rankID"),
+        "taxon",
+        annotations="taxlevel|rankID|daughterlevels|total",
+    ),
+    # The questions under the names can have line breaks.
+    _Qualtrics(
+        r"\A([^\t\n]*\t*\n)*+(?=(?s:.*)\n\{.?ImportId|"
+        rf"{_has('ResponseId|EndDate')}.*\n{_has('Response ID|End Date')})",
         rows=1,
     ),
-    Export("Qualtrics", r"(?=V1\tV2\t.*\nResponseID\t)", "V1", r"V\d+|Location\w+", rows=1),
+    _Qualtrics(_has("ResponseId", "StartDate", "EndDate")),
+    Export(
+        "Qualtrics", r"(?=V1\tV2\t.*\nResponseID\t)", "V1", annotations=r"V\d+|Location\w+", rows=1
+    ),
     Export(
         "USGS RDB",
-        r"(#.*\n|(?=agency_cd\t))(?=[^#].*\n\d+[sdnSDN]\t\d+[sdnSDN]\b)",
-        ids="(?!)",
+        rf"(#.*\n|{_has('agency_cd')})(?=[^#].*\n\d+[sdn]\t\d+[sdn]\b)",
+        starts_with_ids=False,
         annotations=r"site_no|ts_id|dd_nu|.*_cd",
         remarks="#",
         rows=1,
         missing=("Ice", "Eqp", "Ssn", "Bkw", "Dis", "Fld", "Mnt", "Pr", "Rat", "Tst", "***"),
         may_omit_last_cells=True,
-        is_stacked=True,
     ),
 )
 _AS_TABS = str.maketrans(",;", "\t\t", '"')
+_ROW_OF_DATA = re.compile(r"^[^#!\n].*\t-?\d[\d.]*(?:\t|$)", re.MULTILINE)
+_WHOLE_LINES, _OTHER_LINES, _ROWS_OF_DATA = 10, 500, 10
 
 
-def recognise(lines: Sequence[str], header_row: int | None) -> tuple[Export | None, int | None]:
+def recognise(lines: Iterable[str], header_row: int | None) -> tuple[Export | None, int | None]:
     """The export, if it is one, and the line of its header. A stated header has to be that one."""
-    remarks = next((at for at, line in enumerate(lines) if line[:1] not in "#!"), 0)
-    top = "\n".join(line[:100] for line in lines[: remarks + 500]).translate(_AS_TABS)
+    top = "\n".join(_top(lines))
     for export in _EXPORTS:
-        if match := re.search(f"^(?:{export.sign})", top, re.MULTILINE):
+        match = re.search(f"^(?:{export.sign})", top, re.MULTILINE | re.IGNORECASE)
+        # Below rows of numbers, it is only a row with a familiar name.
+        if match and len(_ROW_OF_DATA.findall(top, 0, match.start())) < 3:
             line = top.count("\n", 0, match.end()) + 1
             if header_row in (None, line):
                 counts = {field: int(count) for field, count in match.groupdict("0").items()}
                 return export._replace(**counts), line  # type: ignore[arg-type]
     return None, header_row
+
+
+def _top(lines: Iterable[str]) -> Iterator[str]:
+    """The lines down to the first rows of numbers, as the signs expect them."""
+    others = rows = 0
+    for line in lines:
+        others += line[:1] not in "#!^"
+        length = 2**16 if others <= _WHOLE_LINES and line[:1] != "!" else 100
+        cells = line[:length].translate(_AS_TABS).strip().split("\t")
+        yield (plain := "\t".join(map(str.strip, cells)))
+        rows += bool(_ROW_OF_DATA.match(plain))
+        if others > _OTHER_LINES or rows > _ROWS_OF_DATA:
+            return

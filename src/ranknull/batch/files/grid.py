@@ -43,11 +43,6 @@ class Grid:
     export: Export | None = None
     notes: list[str] = field(default_factory=list)
 
-    def add(self, line: int, row: str | list[Cell], width: int) -> None:
-        self.rows.append(row)
-        self.lines.append(line)
-        self.widths.append(width)
-
     def place(self, index: int) -> str:
         return f"{self.unit} {self.lines[index]}"
 

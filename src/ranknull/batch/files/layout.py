@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from . import limits
 from .errors import InputError
 from .exports import Export
-from .footer import refuse_summary_rows
+from .footer import check_summary_rows
 from .grid import Cell, Column, Grid, as_cells, as_text, is_empty
 from .header import describe, find_header, is_rule
-from .numerals import is_number
+from .numerals import is_number, is_word
 from .options import ReadOptions
 
 # Up to here, Python has read the cells before Arrow is imported.
@@ -56,8 +56,8 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
         start += 1
     if start == len(grid.rows):
         raise InputError(f"it has no rows of data below {grid.place(start - 1)}.")
-    if options.last_row is None and not fields:
-        refuse_summary_rows(grid, start)
+    if not fields:
+        check_summary_rows(grid, start, is_end_stated=options.last_row is not None)
 
     usual = Counter(grid.widths[start:]).most_common(1)[0][0]
     if options.header_row == 0:
@@ -108,14 +108,19 @@ def _headings(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> tuple[
 
 def _apply_export(grid: Grid, export: Export, names: list[str], options: ReadOptions) -> set[int]:
     """Take out the rows that are not data. Return the numbers of the columns that are not."""
-    starts = [as_text(grid.row(index, 1)[0]) for index in range(len(grid.rows))]
+    firsts = (grid.row(index, 2) for index in range(len(grid.rows)))
+    starts = [as_text(cells[0] or cells[-1]) for cells in firsts]
     is_remark = re.compile(export.remarks).match
     body = [at for at in range(1 + export.rows, len(starts)) if not is_remark(starts[at])]
-    if export.is_stacked and options.last_row is None:
-        for index in (at for at in body if starts[at] != starts[body[0]]):
+    if body and "#q2:types" in grid.row(body[0]):
+        del body[0]
+    at = next((at for at, name in enumerate(names) if name.lower() == export.stacked_by), None)
+    keys = [None if at is None else grid.row(index, at + 1)[at:] for index in body]
+    for index, key in zip(body, keys, strict=True) if options.last_row is None else ():
+        if key != keys[0] or (starts[index] == starts[0] and all(map(is_word, grid.row(index)))):
             raise InputError(
-                f"{grid.place(index)} starts another table, of another site or distance. Pass "
-                f"--last-row {grid.lines[index] - 1} to read the first, or give each its own file."
+                f"{grid.place(index)} starts another table. Pass --last-row "
+                f"{grid.lines[index] - 1} to read the first, or give each its own file."
             )
     annotations = set(range(2, 2 + export.columns))
     annotations |= {

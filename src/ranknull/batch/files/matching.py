@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from .errors import InputError, listed, shown
@@ -14,6 +14,9 @@ _LIKE_AN_ID = re.compile(
     r"respondent|record|case|gene|entrez|entrezgene|otu|asv|tax|taxon|probe|probeset|feature|site|"
     r"plot|station|well|animal)[\W_]?(id|no|num|number|name|code)?)|.*[a-z]I[Dd]"
 )
+_LIKE_A_FEATURE = re.compile("gene|otu|asv|tax|species|probe|feature|protein|metabol", re.I)
+# Numbered ids in any column are looked for in tables of up to this size, and not in wide ones.
+_MOST_COLUMNS_TO_SEARCH, _MOST_CELLS_TO_SEARCH = 100, 500_000
 
 
 class Ids(NamedTuple):
@@ -64,24 +67,34 @@ def match(
     """
     places = [list(_places(table, id_column)) for table in tables]
     expected = [[ids for ids in some if _name_samples(ids, in_rows)] for some in places]
-    ranked, agree = [], False
+    ranked, agreeing = [], []
     for one, other in product(*places):
         if one.labels == other.labels and not id_column and not _are_ids_in_order(one, other):
-            agree = agree or not in_rows
+            agreeing += [one] * (not in_rows)
         elif (
             any(i.may_be_data and i.column in variables for i in (one, other))
             and one.column != other.column
         ):
             continue
-        elif rank := _rank(one, other, in_rows, tables):
+        elif rank := _rank(one, other, in_rows, tables, is_stated=bool(id_column)):
             ranked.append((rank, one, other))
+    agree, is_in_order = bool(agreeing), any(ids.are_distinct for ids in agreeing)
+    # Numbers that happen to be shared count for less than a column that agrees, or than words.
+    if is_in_order or (all(expected) and not in_rows):
+        ranked = [pair for pair in ranked if _outweigh_doubt(*pair[1:], is_in_order)]
     # Two tables of the same variables share a header. That alone is no reason to turn both.
-    if agree or not all(expected):
+    # Nor is it where both call their rows by one name, as two groups of patients would.
+    are_alike = _have_rows_of_one_kind(tables)
+    would_turn = any(one.is_turned and other.is_turned for _, one, other in ranked)
+    if agree or are_alike or not all(expected):
         ranked = [pair for pair in ranked if in_rows or not all(i.is_turned for i in pair[1:])]
     sources = " and ".join(table.source for table in tables)
     if not ranked:
         if all(expected) and not agree:
-            raise InputError(_nothing_shared(tables, [some[0] for some in expected], id_column))
+            tried = [some[:2] for some in (places if in_rows else expected)]
+            message = _nothing_shared(tables, tried, id_column, in_rows)
+            advice = " If the header names the samples, pass --rows."
+            raise InputError(message + advice * would_turn)
         if id_column:
             raise InputError(f"the ids in {shown(id_column)} don't match the samples of {sources}.")
         if len(tables[0]) != len(tables[1]):
@@ -89,6 +102,7 @@ def match(
                 f"{sources} have {len(tables[0])} and {len(tables[1])} rows, and no ids in common "
                 "to match them by. Give each a column of the samples' ids."
             )
+        _refuse_other_order(tables)
         return None
     best, one, other = max(ranked, key=lambda pair: pair[0])
     for rank, rival, partner in ranked:
@@ -104,12 +118,40 @@ def match(
                 f"{second}. Pass --id {first if first.column else second} to match them by that "
                 "column, or name another."
             )
-    if one.may_be_data and other.may_be_data and one.column != other.column and _are_ranks(one):
+    is_unsure = _are_ranks(one) or not (one.is_expected and other.is_expected)
+    if one.may_be_data and other.may_be_data and one.column != other.column and is_unsure:
         raise InputError(
             f"{one} and {other} have the same numbers in another order, so they may be the ids of "
             f"{sources}. Pass --id {one} if they are, or --columns {one} {other} if they are data."
         )
     return one, other
+
+
+def _outweigh_doubt(one: Ids, other: Ids, is_in_order: bool) -> bool:
+    if not (one.may_be_data and other.may_be_data):
+        return True
+    return one.column == other.column and (one.is_expected or not is_in_order)
+
+
+def _have_rows_of_one_kind(tables: Sequence[Table]) -> bool:
+    name = tables[0].names[0]
+    return not _LIKE_A_FEATURE.search(name) and all(
+        table.names[0] == name and not (table.row_names or table.has_samples_in_header)
+        for table in tables
+    )
+
+
+def _refuse_other_order(tables: Sequence[Table]) -> None:
+    """Repeated labels, as of subjects with several visits, match no rows but can deny an order."""
+    name = tables[0].names[0]
+    if all(t.names[0] == name and name not in t.left_out and t.is_text(name) for t in tables):
+        one, other = (table.text(name) for table in tables)
+        if one != other and sorted(one) == sorted(other):
+            raise InputError(
+                f"{tables[0].source} and {tables[1].source} list {shown(name)} in different "
+                "orders, and it repeats, so it can't match their rows. Give each sample its own "
+                f"id, or pass --exclude {shown(name)} to pair the rows in order."
+            )
 
 
 def partners(one: Ids, other: Ids) -> dict[int, int]:
@@ -121,20 +163,25 @@ def partners(one: Ids, other: Ids) -> dict[int, int]:
 def _places(table: Table, id_column: str | None) -> Iterator[Ids]:
     named = table.find(id_column) if id_column and id_column in table else None
     usable = [name for name in table.names if name not in table.left_out or name == named]
-    yield Ids(None, [name for name in usable if name not in (named, table.id_name)], True)
+    corner = table.names[0] if table.is_text(table.names[0]) else numbered_ids(table)
+    yield Ids(None, [name for name in usable if name not in (named, table.id_name, corner)], True)
     if table.row_names and not named:
         yield Ids(None, list(map(tidy, table.row_names)))
+    most = min(_MOST_COLUMNS_TO_SEARCH, _MOST_CELLS_TO_SEARCH / len(table))
+    may_hide_ids = len(table) > 3 and len(usable) <= most
     for name in [named] if named else usable:
         is_named = name in (named, table.id_name) or bool(_LIKE_AN_ID.fullmatch(name))
         is_first, is_text = name == table.names[0] and len(usable) > 1, table.is_text(name)
-        if is_named or is_first or is_text:
+        if is_named or is_first or is_text or may_hide_ids:
             labels = list(map(tidy, table.text(name)))
-            # Without a telling name, it takes mostly distinct words, or wholly distinct numbers.
-            fewest = len(labels) / 2 if is_first and is_text else len(labels) - 1
+            distinct = len(set(labels))
             is_measured = not is_text and any("." in label for label in labels)
             is_named = is_named and (name in (named, table.id_name) or not is_measured)
-            if is_named or ((is_first or is_text) and len(set(labels)) > fewest):
+            # Without a telling name, it takes mostly distinct words, or wholly distinct numbers.
+            if distinct == len(labels) and (is_first or is_text or not is_measured):
                 yield Ids(name, labels, False, not (is_named or is_text), is_named or is_first)
+            elif is_named or (is_first and is_text and distinct > len(labels) / 2):
+                yield Ids(name, labels, is_expected=is_named)
 
 
 def _name_samples(ids: Ids, in_rows: bool) -> bool:
@@ -148,30 +195,51 @@ def _are_ids_in_order(one: Ids, other: Ids) -> bool:
 
 
 def _are_ranks(ids: Ids) -> bool:
-    return set(ids.labels) == set(map(str, range(1, len(ids.labels) + 1)))
+    return ids._replace(labels=sorted(ids.labels, key=lambda label: (len(label), label))).count_rows
 
 
-def _rank(one: Ids, other: Ids, in_rows: bool, tables: Sequence[Table]) -> tuple[int, ...] | None:
+def _is_series(ids: Ids) -> bool:
+    """Whether numbers go up in equal steps, as years do and measurements don't."""
+    numbers = [int(label) for label in ids.labels if label.isdecimal() and len(label) < 20]
+    steps = {after - before for before, after in pairwise(numbers)}
+    return len(numbers) == len(ids.labels) > 2 and len(steps) == 1
+
+
+def _rank(
+    one: Ids, other: Ids, in_rows: bool, tables: Sequence[Table], *, is_stated: bool
+) -> tuple[int, ...] | None:
     """Higher for a likelier pair of places, and None for one that has too little in common."""
-    shared = len((set(one.labels) & set(other.labels)) - {""})
-    share = shared / max(1, min(len(set(one.labels)), len(set(other.labels))))
+    labels, others = set(one.labels), set(other.labels)
+    shared = len((labels & others) - {""})
+    share = shared / max(1, min(len(labels), len(others)))
     turns = (one.is_turned != in_rows) + (other.is_turned != in_rows)
     doubts = one.may_be_data + other.may_be_data
     numbered = one.are_default or other.are_default
     is_chance = doubts or not (one.is_expected and other.is_expected) or (turns and shared < 3)
-    if not shared or (is_chance and share <= 0.5) or (numbered and (doubts or turns)):
+    is_one_series = one.column == other.column and _is_series(one) and _is_series(other)
+    if not shared or (numbered and (doubts or turns)):
+        return None
+    if is_chance and share <= 0.5 and not (is_one_series and one.is_expected):
+        return None
+    # Numbers further along have to be the very same, and no mere ranks.
+    is_hidden = any(ids.may_be_data and not ids.is_expected for ids in (one, other))
+    if is_hidden and (labels != others or (_are_ranks(one) and not is_stated)):
         return None
     # Where the next column has the same values, both are ranks or scores.
-    if doubts == 2 and one.column != other.column:
-        alike = set(tables[0].text(tables[0].names[1])) == set(one.labels)
-        if alike or share <= 0.8:
+    if doubts == 2 and not is_one_series:
+        rest = [name for name in tables[0].names[:2] if name != one.column]
+        if share <= 0.8 or any(set(tables[0].text(name)) == labels for name in rest):
             return None
-    is_position = numbered or (one.count_rows and other.count_rows)
+    is_position = numbered or (one.count_rows and other.count_rows) or is_hidden
+    # Numbered taxa may share their numbers with the samples.
+    is_known = [table.has_samples_in_header for table in tables]
     return (
+        sum(is_known) == 1 and is_known == [one.is_turned, other.is_turned] and share > 0.5,
         turns < 2 or (in_rows and share > 0.5),
         not is_position,
         one.are_distinct and other.are_distinct,
         share > 0.5,
+        turns < 2 and shared > 0.8 * len(labels | others),
         -turns,
         -doubts,
         one.column is None and other.column is None,
@@ -179,12 +247,15 @@ def _rank(one: Ids, other: Ids, in_rows: bool, tables: Sequence[Table]) -> tuple
     )
 
 
-def _nothing_shared(tables: Sequence[Table], places: Sequence[Ids], id_column: str | None) -> str:
+def _nothing_shared(
+    tables: Sequence[Table], tried: Sequence[list[Ids]], id_column: str | None, in_rows: bool
+) -> str:
     first, second = (
-        f"{table.source} has {listed(ids.labels, 3)} ({ids})"
-        for table, ids in zip(tables, places, strict=True)
+        f"{table.source} has " + " or ".join(f"{listed(ids.labels, 3)} ({ids})" for ids in some)
+        for table, some in zip(tables, tried, strict=True)
     )
-    columns = [ids for ids in places if ids.column and not id_column]
+    can_pair = len(tables[0]) == len(tables[1]) and not id_column and not in_rows
+    columns = [some[0] for some in tried if some[0].column and can_pair]
     by_position = f", or pass --exclude {columns[0]} to pair the rows in order" if columns else ""
     return (
         f"the files have no sample id in common: {first}, and {second}. "

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import count
 
 from .errors import InputError, listed, shown
 
@@ -36,13 +37,14 @@ class Names:
 
     def __init__(self, headings: Sequence[str], unit: str, numbers: Sequence[int]) -> None:
         headings = [tidy(h) or f"{unit} {n}" for h, n in zip(headings, numbers, strict=True)]
-        uses = Counter(headings)
-        self._position: dict[str, int] = {}
-        for position, heading in enumerate(headings):
-            name = heading
-            while name in self._position or uses[name] > (name == heading):
-                name = f"{name} ({unit} {numbers[position]})"
-            self._position[name] = position
+        self._position = dict(zip(headings, count()))
+        if len(self._position) < len(headings):
+            uses, self._position = Counter(headings), {}
+            for position, heading in enumerate(headings):
+                name = heading
+                while name in self._position or uses[name] > (name == heading):
+                    name = f"{name} ({unit} {numbers[position]})"
+                self._position[name] = position
         self.distinct, self._headings = tuple(self._position), headings
 
     @cached_property

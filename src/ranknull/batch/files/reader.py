@@ -24,6 +24,8 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_TABLES = {
     rb"%%MatrixMarket": "a MatrixMarket file, which has no names. In Python, read it with "
     "scipy.io.mmread, and pass that to ranknull.pairwise as a sparse matrix.",
+    rb"#Compressed Format: groupIndex": "a compressed mothur count table. Write it in full, with "
+    "count.seqs(count=..., compress=f).",
     rb'\x89HDF|\{.{0,500}"Biological Observation Matrix': "an HDF5 or biom file. Export its "
     "table as text, as 'biom convert --to-tsv' does.",
 }

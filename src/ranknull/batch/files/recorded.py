@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import product
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from .names import folded
 from .numerals import is_missing
 
 _DAYS = [f"{day}/{year}" for day in ("%d/%m", "%m/%d", "%d/%b", "%b/%d") for year in ("%Y", "%y")]
-_DAYS += ["%Y/%m/%d", "%d/%B/%Y", "%B/%d/%Y", "%b/%Y", "%B/%Y", "%m/%Y", ""]
-_CLOCKS = ["", "%H:%M", "%H:%M:%S", "%H:%M:%S.%f", "%I:%M/%p", "%I:%M:%S/%p"]
-_FORMS = ["/".join(filter(None, parts)) for parts in product(_DAYS, _CLOCKS) if any(parts)]
+_DAYS += ["%Y/%m/%d", "%y/%m/%d", "%d/%B/%Y", "%B/%d/%Y", "%b/%Y", "%B/%Y", "%m/%Y"]
+_CLOCK = r"(?i)^(.*?)[, ]*(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: UTC| GMT)?)?$"
+_BETWEEN_PARTS = re.compile(r"[-/,. ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)", re.IGNORECASE)
 _NINES = [float("9" * digits + end) for digits in range(2, 8) for end in ("", ".9", ".99")]
 _CODES = np.array([*_NINES, *np.negative(_NINES), -9, -666, -888, -8888, -32768])
 
@@ -89,28 +88,36 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     written = pd.Series([cells[row] for row in rows], dtype=object)
     if not rows or not re.search(r"\d", written[0]):
         return None
-    slashed = written.str.replace(r"(?:[-/, ]|\.(?!\d+$)|(?<!:\d\d)\.)+", "/", regex=True)
-    # Nobody puts the month first between points.
-    is_dotted = bool(re.match(r"\d+\.", written[0]))
-    readings = []
-    for form in ["ISO8601", *(f for f in _FORMS if not (is_dotted and f.startswith("%m/%d")))]:
-        texts = written if form == "ISO8601" else slashed
+    parts = written.str.extract(_CLOCK)
+    hours, minutes, seconds = parts[[1, 2, 3]].astype(float).fillna(0).to_numpy().T
+    half = parts[4].fillna("").str.lower()
+    hours = np.where(half == "", hours, hours % 12 + 12 * (half == "pm"))
+    clock = (3600 * hours + 60 * minutes + seconds) / 86400
+    slashed = parts[0].str.replace(_BETWEEN_PARTS, "/", regex=True)
+    # Nobody puts the month first between points, or a short year first but between dashes.
+    unused = ("%m/%d",) * bool(re.match(r"\d+\.", written[0])) + ("%y",) * ("-" not in written[0])
+    readings = [np.where(slashed == "", clock, np.nan)] if slashed[0] == "" else []
+    for form in ["ISO8601", *(form for form in _DAYS if not form.startswith(unused))]:
+        texts, added = (written, 0) if form == "ISO8601" else (slashed, clock)
         if pd.to_datetime(texts[:1], format=form, errors="coerce", utc=True).notna().all():
             times = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
             # A year of two digits that comes out in the future may be of either century.
-            readings.append(times.mask(times > pd.Timestamp.now("UTC")) if "%y" in form else times)
+            times = times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form))
+            since = times.dt.tz_localize(None).to_numpy() - np.datetime64(0, "s")
+            readings.append(since / np.timedelta64(1, "D") + added)
     if not readings:
         return None
-    times, *rivals = sorted(readings, key=lambda times: times.isna().sum())
+    times, *rivals = sorted(readings, key=lambda times: np.isnan(times).sum())
     remedy = "Write dates as YYYY-MM-DD, and times as HH:MM:SS."
-    if times.isna().any():
-        raise CellError(rows[times.isna().argmax()], f"can't be read as a date or time. {remedy}")
+    if np.isnan(times).any():
+        row = rows[np.isnan(times).argmax()]
+        raise CellError(row, f"can't be read as a date or time. {remedy}")
     for rival in rivals:
-        if rival.notna().all() and (rival != times).any():
-            row = rows[(rival != times).argmax()]
-            raise CellError(row, f"could have the day or the month first. {remedy}")
+        if not np.isnan(rival).any() and (differ := np.abs(rival - times) > 0.5).any():
+            problem = "could have the day or the month first, or else the year"
+            raise CellError(rows[differ.argmax()], f"{problem}. {remedy}")
     days = np.full(len(cells), np.nan)
-    days[rows] = (times - pd.Timestamp(0, tz="UTC")) / pd.Timedelta(days=1)
+    days[rows] = times
     first, last = written[times.argmin()], written[times.argmax()]
     return days, f"took dates or times as a number of days, from {shown(first)} to {shown(last)}."
 

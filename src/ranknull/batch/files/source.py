@@ -4,12 +4,11 @@ import gzip
 import io
 import os
 import sys
-import zlib
 from pathlib import Path
 from typing import IO
 
 from . import limits
-from .errors import InputError, shown
+from .errors import InputError, damage_reported, shown
 from .names import nearest
 
 STANDARD_INPUT = "-"
@@ -37,13 +36,8 @@ def read_bytes(path: str) -> bytes:
 def uncompressed(data: bytes) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return _read_within_limit(stream)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(
-            "this gzip file is damaged or cut short. Download or compress it again."
-        ) from error
+    with damage_reported("this gzip file is damaged or cut short. Download or compress it again."):
+        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
 
 
 def _read_within_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:

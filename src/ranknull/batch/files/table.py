@@ -33,6 +33,7 @@ class Table:
     names : the columns' names, all distinct, without the column of row names
     row_names : the unnamed first column that R and pandas write, or None
     id_name : the column of ids in a known export, or None
+    has_samples_in_header : whether it is a known export with a gene or the like in each row
     left_out : columns that are neither variables nor samples, unless they are asked for by name
     notes : choices made in reading that the user should be told of
     row_faults : in a list of records, what is wrong with each row (from 0) that has too many cells
@@ -54,7 +55,9 @@ class Table:
         if export := layout.export:
             options = replace(options, missing=(*options.missing, *export.missing))
             ids = filter(re.compile(export.ids, re.IGNORECASE).fullmatch, self.names)
-            self.id_name = None if self.row_names else next(ids, None)
+            is_first = export.starts_with_ids and not self.row_names
+            self.id_name = next(ids, self.names[0] if is_first else None)
+        self.has_samples_in_header = bool(export and export.has_samples_in_header)
         self._values = Values(layout, self.names, source, options)
         self.left_out = [
             self.names[at]
@@ -86,7 +89,8 @@ class Table:
 
     def text(self, name: str) -> list[str]:
         """A column as it was typed, without surrounding spaces."""
-        return list(map(as_text, self._values.as_typed(self._position(name))))
+        cells = self._values.as_typed(self._position(name))
+        return [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
 
     def records(self) -> list[dict[str, str]]:
         """Every row as it was typed, by column name. The user's codes for gaps are blank."""

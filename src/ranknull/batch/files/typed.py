@@ -2,8 +2,6 @@
 
 import io
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +9,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from . import limits
-from .errors import InputError, listed
+from .errors import InputError, damage_reported, listed
 from .grid import BARE, Cell, Column, Parsed, as_cell
 from .layout import Layout
 
 _UNNAMED_INDEX = "__index_level_0__"
+_DAMAGED = "this {} file is damaged or cut short. Export it again."
 
 
 def read_parquet(data: bytes) -> Layout:
-    with _damage_reported("Parquet"):
+    with damage_reported(_DAMAGED.format("Parquet")):
         file = pq.ParquetFile(pa.BufferReader(data))
         metadata = file.metadata
         limits.check_shape(rows=metadata.num_rows, columns=metadata.num_columns)
@@ -30,6 +29,10 @@ def read_parquet(data: bytes) -> Layout:
         table = pq.ParquetFile(
             pa.BufferReader(data), read_dictionary=text, page_checksum_verification=True
         ).read()
+        # The checksums don't cover the pages' headers, which say how long a dictionary is.
+        table.validate(full=True)
+        if table.num_rows != metadata.num_rows:
+            raise ValueError("the footer's counts of rows disagree")
         index = (table.schema.pandas_metadata or {}).get("index_columns", [])
         names = table.column_names
         return _layout(table.select(sorted(range(len(names)), key=lambda n: names[n] not in index)))
@@ -38,7 +41,10 @@ def read_parquet(data: bytes) -> Layout:
 def read_stata(data: bytes) -> Layout:
     import pandas as pd
 
-    with _damage_reported("Stata"), pd.read_stata(io.BytesIO(data), iterator=True) as file:
+    with (
+        damage_reported(_DAMAGED.format("Stata")),
+        pd.read_stata(io.BytesIO(data), iterator=True) as file,
+    ):
         frame, label_sets = file.read(convert_categoricals=False), file.value_labels()
         # pandas has no public way to tell which set of labels a column has.
         sets = zip(frame, getattr(file, "_lbllist", frame), strict=True)
@@ -50,7 +56,7 @@ def read_spss(data: bytes) -> Layout:
         import pyreadstat
     except ImportError:
         raise InputError("an SPSS file needs an extra: pip install 'ranknull[spss]'") from None
-    with _damage_reported("SPSS"), tempfile.TemporaryDirectory() as folder:
+    with damage_reported(_DAMAGED.format("SPSS")), tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "data.sav")).write_bytes(data)
         about = pyreadstat.read_sav(str(path), metadataonly=True)[1]
         limits.check_shape(rows=about.number_rows or 0, columns=about.number_columns or 0)
@@ -58,16 +64,6 @@ def read_spss(data: bytes) -> Layout:
 
 
 READERS = {"parquet": read_parquet, "stata": read_stata, "spss": read_spss}
-
-
-@contextmanager
-def _damage_reported(kind: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        raise InputError(f"this {kind} file is damaged or cut short. Export it again.") from error
 
 
 def _labelled(frame: Any, labels: dict[str, dict[Cell, str]]) -> Layout:

@@ -15,7 +15,7 @@ from .errors import CellError, InputError, listed, shown
 from .grid import BARE, MARKED, ODD, TELLING, Cell, Parsed, as_cell, as_cells, as_text
 from .layout import Layout
 from .names import folded
-from .numerals import OTHER_MARK, is_number, split_limit, to_number
+from .numerals import OTHER_MARK, is_number, is_word, split_limit, to_number
 from .options import ReadOptions
 
 _LIMIT_IN_WORDS = re.compile(r"[<>≤≥].*|n\.?d\.?|b?[dq]l|b?lo[dq]|(not? ?.?detect|below).*", re.I)
@@ -85,11 +85,11 @@ class Values:
         if not self._kinds[at] & ODD:
             return False
         cells = self.cells(at)
+        if limits_are_numbers and _has_only_limits_for_words(cells):
+            return False
         # Names and descriptions are soon told from numbers.
         if sum(map(_starts_as_word, cells)) > len(cells) / 2 and not self.options.order:
             return True
-        if limits_are_numbers:
-            cells = [split_limit(cell)[1] for cell in cells]
         return best_readings(cells, self.options.decimal)[0].is_text and self.steps(at) is None
 
     def matrix(self, positions: list[int], as_recorded: bool) -> Floats:
@@ -101,10 +101,13 @@ class Values:
         else:
             values, index = np.empty((len(gaps), len(positions))).T, np.array(positions, int)
             for sample, column in enumerate(layout.data):
-                values[:, sample] = column.values[index] if isinstance(column, Parsed) else np.nan
+                values[:, sample] = (
+                    column.values.take(index) if isinstance(column, Parsed) else np.nan
+                )
         values = values.reshape(len(positions), len(gaps))
         for row, at in enumerate(positions):
-            kind = self._kinds[at]
+            if (kind := self._kinds[at]) == BARE and not layout.labels:
+                continue
             is_in_doubt = kind & (MARKED | TELLING) == MARKED and self._decimal(at) != layout.mark
             if kind & ODD or is_in_doubt or (layout.labels and self._labels(at)):
                 try:
@@ -218,6 +221,13 @@ class Values:
         if not numbers[row:].any():
             return f"If it is a footnote, pass --last-row {lines[row] - 1}. {remedy}"
         return remedy
+
+
+def _has_only_limits_for_words(cells: list[Cell]) -> bool:
+    """Whether there are cells such as ND or <0.5, and besides them only numbers and gaps."""
+    is_limit = _LIMIT_IN_WORDS.fullmatch
+    words = map(as_text, filter(is_word, cells))
+    return all(map(is_limit, words)) and any(map(is_limit, map(as_text, cells)))
 
 
 def _starts_as_word(cell: Cell) -> bool:

@@ -150,9 +150,12 @@ def _require(
             f" There is text in {listed(text)}. If its words have an order, list them from low to "
             "high after --order, with commas. Dates are read if --columns names them."
         )
+        advice *= bool(text)
+        if table.left_out and not picked:
+            advice += f" Left out were {listed(table.left_out)}, which --columns can name."
         raise InputError(
             f"{table.source}: this takes {fewest} or more columns of numbers, and {frame.shape[1]} "
-            f"{'was chosen' if picked else 'could be found'}.{advice * bool(text)}"
+            f"{'was chosen' if picked else 'could be found'}.{advice}"
         )
 
 

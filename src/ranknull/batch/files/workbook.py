@@ -1,24 +1,30 @@
 """Excel workbooks, old and new."""
 
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from . import xlsx
-from .errors import InputError, listed, shown
+from .errors import InputError, damage_reported, listed, shown
 from .exports import recognise
 from .grid import Grid, as_cell, as_text, is_empty
 from .names import Names, folded
 from .numerals import is_number
 from .options import ReadOptions
 
+_DAMAGED = (
+    "this workbook is damaged, or isn't a workbook. "
+    "Open it in a spreadsheet and save it again, as .xlsx or CSV."
+)
+
 
 def read_workbook(data: bytes, options: ReadOptions) -> Grid:
-    with _damage_reported():
+    with damage_reported(_DAMAGED):
         archive = xlsx.open_archive(data) if data.startswith(b"PK") else None
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        except PasswordError as error:
+            raise InputError("this workbook has a password. Save a copy without one.") from error
         candidates = _candidate_sheets(book, options.sheet)
         grids = {}
         for name in candidates:
@@ -46,22 +52,6 @@ def _likeness_to_data(grid: Grid) -> tuple[bool, bool, bool]:
     )
 
 
-@contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except PasswordError as error:
-        raise InputError("this workbook has a password. Save a copy without one.") from error
-    # A panic in the Rust parser arrives as a BaseException whose class can't be imported.
-    except BaseException as error:
-        raise InputError(
-            "this workbook is damaged, or isn't a workbook. "
-            "Open it in a spreadsheet and save it again, as .xlsx or CSV."
-        ) from error
-
-
 def _candidate_sheets(book: CalamineWorkbook, wanted: str | int | None) -> list[str]:
     names = book.sheet_names
     if wanted is None:
@@ -87,10 +77,9 @@ def _read_sheet(
     for (row, column), text in unread.items():
         if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
             rows[row][column] = text
-    starts = ["\t".join(map(as_text, row[:8])).replace("\n", " ") for row in rows[:1000]]
-    export, top = recognise(starts, options.header_row)
-    grid = Grid([], [], [], unit="row", export=export)
-    for number, cells in enumerate(rows, start=1):
-        if not is_empty(cells) and not (export and number < (top or 0)):
-            grid.add(number, cells, len(cells))
-    return grid
+    lines = ("\t".join(map(as_text, row)).replace("\n", " ") for row in rows)
+    export, top = recognise(lines, options.header_row)
+    numbered = enumerate(rows, start=1)
+    kept = {n: row for n, row in numbered if not is_empty(row) and not (export and n < (top or 0))}
+    widths = list(map(len, kept.values()))
+    return Grid(list(kept.values()), list(kept), widths, unit="row", export=export)
