@@ -25,8 +25,8 @@ def read_bytes(path: str) -> bytes:
         if file.is_dir():
             raise InputError("this is a folder. Give the name of a file in it.")
         with file.open("rb") as stream:
-            limits.check_bytes(os.fstat(stream.fileno()).st_size)
-            return _read_within_limit(stream)
+            limits.check_bytes(size := os.fstat(stream.fileno()).st_size)
+            return _read_within_limit(stream, size)
     except FileNotFoundError:
         raise InputError(f"there is no such file.{_suggestion(file)}") from None
     except OSError as error:
@@ -40,9 +40,10 @@ def uncompressed(data: bytes) -> bytes:
         return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
 
 
-def _read_within_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+def _read_within_limit(stream: IO[bytes] | gzip.GzipFile, size: int = 0) -> bytes:
     # Neither a pipe nor a gzip file can be trusted to tell its size beforehand.
-    data = io.BytesIO()
+    data = io.BytesIO(stream.read(size))
+    data.seek(0, io.SEEK_END)
     while chunk := stream.read(_CHUNK):
         limits.check_bytes(data.tell() + len(chunk))
         data.write(chunk)
