@@ -237,6 +237,8 @@ def test_tables_from_polars_and_arrow(contained):
     other = contained({"id": list("tsrqp"), "rank": [5, 4, 3, 2, 1]})
     found = rn.pairwise(contained(cells), other=other, id_column="id")
     assert found.statistic.tolist() == pytest.approx([1, 0.8])
+    claims = contained({"r": [".65", ".64"], "n": [10, 10], "p": ["<.05", "<.05"]})
+    assert rn.recheck(claims).verdict.str[:6].tolist() == ["agrees", "signif"]
 
 
 @pytest.mark.parametrize("name", ["spearman", "kendall", "gini", "pearson"])

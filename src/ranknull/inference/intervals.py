@@ -26,7 +26,7 @@ from ranknull.nulls.patterns import Patterns
 
 _SMALLEST_N, _FEWEST_DEGREES = 4, 3
 # With more effective rows than this, the jackknife takes over from the variance under independence.
-_FEW_ROWS = 12
+_FEW_ROWS = 8
 # The correction for continuity, as a share of the largest change that one swap of neighbours makes.
 _CORRECTION = 0.25
 _BISECTIONS = 20
@@ -125,13 +125,14 @@ def _by_jackknife(
     # A perfect sample leaves the jackknife nothing to see.
     variance = np.where(centre == r, errors.variance / (1 - centre**2) ** 2, null_variance)
     # The estimate of the bias is noisy, so it moves one end out and neither in.
-    shift = _SIDES * np.maximum(-_SIDES * errors.bias, 0)
-    ends = _around(centre, quantiles * np.sqrt(variance))
+    furthest = 1 - (1 - np.abs(centre)) / 8
+    unbiased = np.clip(centre - errors.bias, -furthest, furthest)
+    ends = _around(np.sort([centre, unbiased], axis=0), quantiles * np.sqrt(variance))
     # Towards 0, z stretches the error of a few rare rows beyond all reason, so sparse columns
     # take it on the scale of r.
     plain = r + _SIDES * quantiles * np.sqrt(errors.variance)
     is_stretched = (centre == r) & (_SIDES * r < 0) & (_SIDES * (ends - plain) > 0)
-    return ends + is_stretched * (1 - rows / n) ** 2 * (plain - ends) + shift
+    return ends + is_stretched * (1 - rows / n) ** 2 * (plain - ends)
 
 
 def _by_ties(patterns: Patterns, x: Integers, y: Integers, r: Floats, level: float) -> Floats:

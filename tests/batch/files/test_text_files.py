@@ -24,7 +24,7 @@ SAME_TABLE = {
     "utf-16 without a mark": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
     "cp1252": CLEAN.encode("cp1252"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
@@ -91,7 +91,7 @@ def test_stated_encoding_is_used(read):
 
 
 def test_standard_input_and_checksum(monkeypatch):
-    data = gzip.compress(CLEAN.encode())
+    data = gzip.compress(CLEAN.encode(), mtime=0)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
     table = read_table("-")
     assert table.numbers("dose").tolist() == EXPECTED["dose"]
@@ -189,7 +189,7 @@ def test_doubt_names_the_flag_that_settles_it(read, text, message, options, last
         ("a,b\n1,2\n3,\x004\n", "line 3 has a zero byte"),
         ("größe,höhe\n1,2\n".encode() + b"3,\xe9\n", "line 3 is not valid utf-8"),
         ("<!DOCTYPE html>\n<p>Sign in</p>\n", "web page"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
     ],
 )
 def test_faults_are_named(read, content, message):
@@ -225,7 +225,7 @@ def test_bad_option_names_its_flag(options):
     ("limit", "content"),
     [
         ("MAX_BYTES", "a,b\n" + "1,2\n" * 50),
-        ("MAX_BYTES", gzip.compress(b"a,b\n" + b"1,2\n" * 1000)),
+        ("MAX_BYTES", gzip.compress(b"a,b\n" + b"1,2\n" * 1000, mtime=0)),
         ("MAX_ROWS", "a\n" + "1\n" * 101),
         ("MAX_COLUMNS", "a," * 101 + "\n" + "1," * 101),
         ("MAX_CELLS", "a,b\n" + "1,2\n" * 50),

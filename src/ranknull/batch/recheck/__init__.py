@@ -8,6 +8,9 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ranknull._input.containers import named_columns
 from ranknull._names import ALTERNATIVES, METHODS, choose
 from ranknull.batch import files
 from ranknull.batch.files.errors import blamed_on
@@ -96,6 +99,8 @@ def _as_frame(table: Any) -> tuple[pd.DataFrame, str, dict[int, str]]:
         table = files.read_table(table, fields=FIELDS)
     if not isinstance(table, files.Table):
         try:
+            if not isinstance(table, pd.DataFrame) and (named := named_columns("table", table)):
+                table = {label: np.asarray(column) for label, column in named}
             return pd.DataFrame(table), "table", {}
         except (TypeError, ValueError) as error:
             raise ValueError(f"table is not a table of rows and columns ({error})") from None
