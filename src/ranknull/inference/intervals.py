@@ -26,7 +26,10 @@ from ranknull.nulls.patterns import Patterns
 
 _SMALLEST_N, _FEWEST_DEGREES = 4, 3
 # With more effective rows than this, the jackknife takes over from the variance under independence.
-_FEW_ROWS = 8
+_FEW_ROWS = 12
+# Up to the first number of them, distances are in r itself, as in a test of independence. From the
+# second, they are nearly those of Fisher's z, which are shorter near 1.
+_SCALES = 6, 10
 # The correction for continuity, as a share of the largest change that one swap of neighbours makes.
 _CORRECTION = 0.25
 _BISECTIONS = 20
@@ -147,6 +150,7 @@ def _by_ties(patterns: Patterns, x: Integers, y: Integers, r: Floats, level: flo
     skews, gaps = _shapes(patterns)
     skew, gap, variance = skews[x] * skews[y], gaps[x] * gaps[y], _null_variance(patterns, x, y)
     share = np.maximum(np.sqrt(np.minimum(_FEW_ROWS / rows, 1)), 1 - rows / n)
+    towards_z = np.interp(rows, _SCALES, (0, 1))
     allowed = ndtri((1 + level) / 2) ** 2 * variance
     start = np.clip(r + _SIDES * _CORRECTION * gap * variance, -1, 1)
     # At its peak, the first count's term is 4/27 of the skew, and the second's 27/512 of the gap.
@@ -156,7 +160,8 @@ def _by_ties(patterns: Patterns, x: Integers, y: Integers, r: Floats, level: flo
         step /= 2
         size = np.abs(value := ends - step)
         counts = skew * value * (1 - size) + gap / 2 * size * size * size
-        model = share * (1 - size * size) ** 2 + counts * (1 - size)
+        room = 1 - size * size
+        model = share * room * (room + towards_z * (1 - r * r - room)) + counts * (1 - size)
         ends = np.where((value - start) ** 2 > allowed * model, value, ends)
     return ends
 
