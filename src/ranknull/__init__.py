@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ranknull.batch.pairs import pairwise
+    from ranknull.batch.pairs import matrix, pairwise
     from ranknull.batch.recheck import recheck
     from ranknull.coefficients.robust_gamma import RobustGamma
     from ranknull.inference.correlation import corr, corr_test
@@ -35,6 +35,7 @@ __all__ = [
     "corr",
     "corr_test",
     "critical_value",
+    "matrix",
     "null",
     "pairwise",
     "pearson_critical_value",
@@ -47,7 +48,7 @@ __all__ = [
 
 # Each name is imported on first use, so that a lookup waits for nothing that it does not need.
 _HOMES = {
-    "batch.pairs": "pairwise",
+    "batch.pairs": "matrix pairwise",
     "batch.recheck": "recheck",
     "coefficients.robust_gamma": "RobustGamma",
     "inference.correlation": "corr corr_test",

@@ -124,3 +124,11 @@ def test_a_bad_file_is_recorded_with_its_cause(analyse):
     assert json.loads((folder / "provenance.json").read_text())["status"] == "failed"
     page = report_on(folder)
     assert "could not be analysed" in page and "line 4" in page and "oops" in page
+
+
+def test_strata_intervals_and_the_discrete_adjustment(analyse):
+    data = {"a": range(6), "b": [5, 6, 7, 1, 2, 3], "site": list("nnnsss")}
+    folder = analyse(data, strata="site", confidence_level=0.9, adjust="bh_discrete")
+    (row,) = pd.read_csv(folder / "results.csv").itertuples()
+    assert (row.statistic, row.pvalue_adjusted, row.ci_high) == pytest.approx((1, 2 / 36, 1))
+    assert "not used for spearman" in report_on(folder)

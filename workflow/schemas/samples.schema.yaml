@@ -24,7 +24,9 @@ properties:
   id: { type: string }
   variables: { enum: [columns, rows], default: columns }
   ties: { type: string, default: midrank }
-  adjust: { enum: [bh, by, holm, bonferroni, none], default: bh }
+  strata: { type: string }
+  confidence_level: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
+  adjust: { enum: [bh, bh_discrete, by, holm, bonferroni, none], default: bh }
   threshold: { type: number, exclusiveMinimum: 0, maximum: 1 }
   resamples: { type: integer, minimum: 1, default: 9999 }
   ordering: { type: string }

@@ -74,6 +74,9 @@ def add_test_of_data(parser: ArgumentParser) -> Any:
     group = add_test(parser)
     add_choice(group, "ties", TIE_RULES, "midrank")
     group.add_argument(
+        "--strata", metavar="COLUMN", help="compare rows only within its groups, such as sites"
+    )
+    group.add_argument(
         "--resamples",
         type=whole_number,
         default=9999,

@@ -5,7 +5,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ranknull._names import ADJUSTMENTS
+from ranknull._names import ADJUSTMENTS, choose
 from ranknull._text import probability
 from ranknull.batch import files
 from ranknull.cli import flags, messages, output
@@ -51,6 +51,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="P",
         help="keep only the pairs with a raw p-value up to P, but adjust for all",
     )
+    group.add_argument(
+        "--confidence-level",
+        type=flags.number,
+        metavar="LEVEL",
+        help="add intervals at this level, such as 0.95, as the columns ci_low and ci_high",
+    )
+    group.add_argument(
+        "--matrix", metavar="VALUE", help="write this column, such as statistic, as a matrix"
+    )
     flags.add_reading(parser, with_scales=True)
     flags.add_output(parser)
 
@@ -63,10 +72,18 @@ def run(given: Namespace) -> None:
     files.check_output(given.output, paths)
     if given.threshold not in (None, 1):
         checks.as_probabilities("threshold", given.threshold)
+
+    from ranknull.batch.pairs import COLUMNS, INTERVAL_COLUMNS, pairwise
+
+    if given.matrix is not None:
+        if len(coefficients) > 1:
+            raise ValueError("--matrix takes one coefficient; run the command once for each")
+        if (
+            choose("--matrix", given.matrix, COLUMNS[2:] + INTERVAL_COLUMNS) in INTERVAL_COLUMNS
+            and given.confidence_level is None
+        ):
+            raise ValueError(f"--matrix {given.matrix} needs --confidence-level")
     frames = _variables(paths, given)
-
-    from ranknull.batch.pairs import pairwise
-
     pair_count = frames[0].shape[1] * frames[-1].shape[1] * len(frames) // 2
     result = pairwise(
         frames[0],
@@ -74,12 +91,25 @@ def run(given: Namespace) -> None:
         other=frames[1] if len(frames) == 2 else None,
         adjust=given.adjust,
         threshold=given.threshold,
+        strata=given.strata,
+        confidence_level=given.confidence_level,
         progress=sys.stderr.isatty() or pair_count >= _FEWEST_PAIRS_FOR_LOGGED_PROGRESS,
         **flags.options_for_data(given),
     )
     if undefined := int(result["pvalue"].isna().sum()):
         messages.note(f"no p-value for {messages.counted(undefined, 'pair')}; see the notes.")
-    output.write_table(given, _readable(result) if output.is_for_people(given) else result, paths)
+    if given.matrix is not None:
+        result = _as_matrix(result, given.matrix)
+    elif output.is_for_people(given):
+        result = _readable(result)
+    output.write_table(given, result, paths)
+
+
+def _as_matrix(pairs: Any, value: str) -> Any:
+    """With the rows' names in a first column that has no name, as R and pandas write them."""
+    from ranknull.batch.pairs import matrix
+
+    return matrix(pairs, value).reset_index(names="")
 
 
 def _variables(paths: list[str], given: Namespace) -> list[Any]:
@@ -91,6 +121,7 @@ def _variables(paths: list[str], given: Namespace) -> list[Any]:
         in_rows=given.rows,
         names=given.columns,
         exclude=given.exclude,
+        strata=given.strata,
         report=messages.note,
     )
 

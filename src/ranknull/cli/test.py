@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ranknull import ConstantInputWarning, CorrelationResult, corr_test
-from ranknull._types import Floats
+from ranknull._input.labels import as_labels
+from ranknull._types import Floats, Integers
 from ranknull.batch import files
 from ranknull.batch.files.errors import shown
 from ranknull.cli import flags, messages, output
@@ -38,34 +39,40 @@ def run(given: Namespace) -> None:
     for note in table.notes:
         messages.note(note)
     names = {"x": table.find(given.x), "y": table.find(given.y)}
-    x, y = _complete_rows(table, names["x"], names["y"])
-    # `_complete_rows` has said which column is constant.
-    warnings.simplefilter("ignore", ConstantInputWarning)
+    strata = None if given.strata is None else as_labels("strata", table.groups(given.strata))
+    x, y, strata = _complete_rows(table, strata, names["x"], names["y"])
+    if (x == x[0]).all() or (y == y[0]).all():  # `_complete_rows` has said so
+        warnings.simplefilter("ignore", ConstantInputWarning)
     rows = []
     for coefficient in coefficients:
-        result = corr_test(x, y, coefficient, **flags.options_for_data(given))
+        result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
         rows.append(names | _fields(result, len(table), given.confidence_level))
+        rows[-1] |= {} if strata is None else {"strata": table.find(given.strata)}
     if output.is_for_people(given):
         output.write_paragraphs(given, list(map(_paragraph, rows)), [given.file])
     else:
         output.write_table(given, rows, [given.file])
 
 
-def _complete_rows(table: "files.Table", *names: str) -> Floats:
+def _complete_rows(
+    table: "files.Table", strata: Integers | None, *names: str
+) -> tuple[Floats, Floats, Integers | None]:
     values = np.array([table.numbers(name, as_recorded=True) for name in names])
-    values = values[:, ~np.isnan(values).any(axis=0)]
+    is_complete = ~np.isnan(values).any(axis=0) & (strata is None or strata >= 0)
+    values = values[:, is_complete]
     kept = values.shape[1]
     if kept < 2:
+        needed = " and ".join(map(shown, names)) + ("" if strata is None else ", and a stratum")
         raise files.InputError(
-            f"{table.source}: a correlation needs at least 2 rows with both "
-            f"{' and '.join(map(shown, names))}, and the file has {kept}."
+            f"{table.source}: a correlation needs at least 2 rows with both {needed}, "
+            f"and the file has {kept}."
         )
     if dropped := len(table) - kept:
         messages.note(f"dropped {dropped:,} of {len(table):,} rows for a missing value.")
     for name, column in zip(names, values, strict=True):
         if (column == column[0]).all():
             messages.note(f"{shown(name)} is constant, so the correlation is undefined.")
-    return values
+    return values[0], values[1], None if strata is None else strata[is_complete]
 
 
 def _fields(result: CorrelationResult, rows_read: int, level: float) -> dict[str, Any]:
@@ -91,6 +98,7 @@ def _fields(result: CorrelationResult, rows_read: int, level: float) -> dict[str
 
 def _paragraph(row: output.Row) -> tuple[str, output.Row]:
     heading = f"{output.title(row['coefficient'])} of {row['x']} and {row['y']}"
+    heading += f" within {row['strata']}" if "strata" in row else ""
     size = f"{row['n']}"
     if row["n_dropped"]:
         size += f" ({messages.counted(row['n_dropped'], 'incomplete row')} dropped)"

@@ -100,6 +100,10 @@ class RankCoefficient(Coefficient):
         """Whether `centred_scores` are the default ones."""
         return True
 
+    def stratum_divisor(self, n: Integers) -> Integers:
+        """What `centred_scores` are divided by, to put strata of all sizes on one scale."""
+        return np.ones_like(n)
+
     def least(self, n: int) -> tuple[float, float]:
         """The least value without ties, and the log of how many permutations have it."""
         return -1.0, 0.0

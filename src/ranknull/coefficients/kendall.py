@@ -77,7 +77,7 @@ class Kendall(RankCoefficient):
 
 def null_variance(n: Integers | int, x: Floats, y: Floats) -> Floats:
     """Of concordant less discordant pairs, from each column's untied pairs and triples."""
-    return (x[0] * y[0] / 2 + x[1] * y[1] / (9 * (n - 2))) / (n * (n - 1.0))
+    return (x[0] * y[0] / 2 + x[1] * y[1] / (9 * np.maximum(n - 2, 1))) / (n * (n - 1.0))
 
 
 def _tied_pairs(ranks: Ranks) -> Integers:

@@ -34,6 +34,9 @@ class Spearman(ProductCoefficient):
     def has_whole_scores(self, ties: str) -> bool:
         return ties != "dubois"
 
+    def stratum_divisor(self, n: Integers) -> Integers:
+        return n + 1
+
     def scale(self, x: Ranks, y: Ranks, ties: str) -> tuple[Floats | float, Floats | float]:
         if ties not in ("midrank_raw", "dubois"):
             return super().scale(x, y, ties)

@@ -91,12 +91,7 @@ class Columns:
         width = max(1, _VALUES_IN_A_TILE // self.classes.shape[1])
         for _, members in groups_of(x // width * len(self.classes) + y // width):
             needed, places = np.unique_inverse(np.append(x[members], y[members]))
-            sizes = np.concatenate(
-                [self.patterns.sizes[self.patterns.classes_of(k)] for k in needed]
-            )
-            part = self._with(
-                self.options, self.classes[needed], sizes, self.patterns.classes[needed]
-            )
+            part = Columns(self.classes[needed], self.patterns.take(needed), self.options)
             yield members, part, places[: len(members)], places[len(members) :]
 
     @cached_property
@@ -113,7 +108,7 @@ class Columns:
         patterns, ties = self.patterns, self.options.ties
         form = patterns.coefficient.form(ties)
         if form is Form.PRODUCT:
-            totals, norms = self._products(x, y, needs_totals), patterns.squares
+            totals, norms = sums_of_products(self._scores, x, y, needs_totals), patterns.squares
         elif form is Form.CONCORDANCE and needs_totals:
             from ranknull.nulls.pairings.concordance import totals_of_columns
 
@@ -131,18 +126,6 @@ class Columns:
             scores[self.classes < 0] = 0.0
         return scores
 
-    def _products(self, x: Integers, y: Integers, kernels_follow: bool) -> Floats:
-        if len(x) == 1:
-            return (self._scores[x[0]] * self._scores[y[0]]).sum(keepdims=True)
-        (first, last), (least, most) = (x.min(), x.max() + 1), (y.min(), y.max() + 1)
-        if (last - first) * (most - least) > 16 * len(x):
-            parts = chunks(np.arange(len(x)), self.classes.shape[1])
-            return np.concatenate([(self._scores[x[k]] * self._scores[y[k]]).sum(1) for k in parts])
-        a, b = self._scores[first:last], self._scores[least:most]
-        is_small = kernels_follow and a.size * len(b) < _PRODUCTS_WORTH_BLAS
-        products = np.einsum("ik,jk->ij", a, b) if is_small else a @ b.T
-        return products.take((x - first) * (most - least) + (y - least))
-
     def _by_formula(self, x: Integers, y: Integers) -> Floats:
         coefficient, options, r = self.patterns.coefficient, self.options, np.empty(len(x))
         for n, members in groups_of(self.patterns.n[x]):
@@ -157,3 +140,16 @@ class Columns:
             classes = classes[classes >= 0].reshape(-1, n)
         places = classes + patterns.starts[columns, None]
         return Ranks(patterns.first_ranks.take(places), patterns.sizes.take(places), n)
+
+
+def sums_of_products(scores: Floats, x: Integers, y: Integers, kernels_follow: bool) -> Floats:
+    if len(x) == 1:
+        return (scores[x[0]] * scores[y[0]]).sum(keepdims=True)
+    (first, last), (least, most) = (x.min(), x.max() + 1), (y.min(), y.max() + 1)
+    if (last - first) * (most - least) > 16 * len(x):
+        parts = chunks(np.arange(len(x)), scores.shape[1])
+        return np.concatenate([(scores[x[k]] * scores[y[k]]).sum(1) for k in parts])
+    a, b = scores[first:last], scores[least:most]
+    is_small = kernels_follow and a.size * len(b) < _PRODUCTS_WORTH_BLAS
+    products = np.einsum("ik,jk->ij", a, b) if is_small else a @ b.T
+    return products.take((x - first) * (most - least) + (y - least))

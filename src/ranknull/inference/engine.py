@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.inference.columns import Columns
 from ranknull.inference.options import Options
 from ranknull.inference.result import METHOD_NAMES, Results, Significance
+from ranknull.inference.strata import StratifiedColumns
 from ranknull.nulls import chooser
 from ranknull.nulls.base import SMALLEST_P, never_zero, two_sided
 from ranknull.nulls.designs import Designs, Tails
@@ -26,6 +27,9 @@ from ranknull.nulls.untied import untied_null
 if TYPE_CHECKING:
     from ranknull.nulls.methods.shuffles import Shuffler
     from ranknull.nulls.pairings.shuffles import Tally
+    from ranknull.nulls.strata.designs import Stratified
+
+AnyDesigns: TypeAlias = "Designs | Stratified"
 
 # Standard errors in half of a 99% interval.
 _REACH = 2.576
@@ -76,6 +80,42 @@ def results_of_pairs(
     return found
 
 
+def results_of_strata(
+    columns: StratifiedColumns, x: Integers, y: Integers, among: int | None = None
+) -> Results:
+    """As `results_of_pairs`, for columns that each vary in some stratum."""
+    from ranknull.nulls.strata.designs import Parts, Stratified
+
+    options, found = columns.options, Results.undefined(len(x))
+    found.statistic[:], totals = columns.statistics(x, y)
+    a, b, rest = columns.varying[x], columns.varying[y], np.arange(len(x))
+    if options.method != "permutation":
+        is_active = (a >= 0) & (b >= 0)
+        active, first = np.count_nonzero(is_active, 1), is_active.argmax(1)
+        # Where the columns never vary together, every pairing has the same total.
+        method = "exact" if options.method == "auto" else options.method
+        found.record(active == 0, Significance(1.0, 0.0, (1.0, 1.0), method, "live"))
+        # One tied stratum is a plain design, which has more methods.
+        is_tied = columns.patterns.classes < columns.patterns.n
+        is_plain = (active == 1) & (is_tied[a[rest, first]] | is_tied[b[rest, first]])
+        lone = is_plain.nonzero()[0]
+        parts = Parts(columns.patterns, a[lone, first[lone]], b[lone, first[lone]])
+        for at, designs in parts.designs(np.arange(len(lone))):
+            designs.totals[:] = totals[lone[at]] * parts.divisors[at]
+            designs.totals[:] = designs.totals.round() if designs.steps.all() else designs.totals
+            _test_designs(found, lone[at], designs, options, among or 1)
+        if len(rows := ((active > 0) & ~is_plain).nonzero()[0]):
+            every = Stratified.of(columns.patterns, a[rows], b[rows], totals[rows])
+            _test_designs(found, rows, every, options, among or 1)
+        rest = rest[found.method == 0] if options.method == "auto" else rest[:0]
+    for row in rest:
+        with _noting_refusal(found, np.array([row])):
+            shuffler = columns.shuffler(x[row], y[row])
+            tally = shuffler.tally(options.n_resamples, options.rng)
+            found.record(row, of_shuffles(shuffler, tally, options)[0])
+    return found
+
+
 @contextmanager
 def _noting_refusal(found: Results, rows: Integers) -> Iterator[None]:
     try:
@@ -94,7 +134,7 @@ def _read_untied(found: Results, rows: Any, n: int, options: Options, with_bound
 
 
 def _test_designs(
-    found: Results, rows: Integers, designs: Designs, options: Options, among: int
+    found: Results, rows: Integers, designs: AnyDesigns, options: Options, among: int
 ) -> None:
     designs, places = designs.distinct()
     tails, methods, reason = _tails(designs, options.method, options.alternative, among)
@@ -114,7 +154,10 @@ def _test_designs(
     if options.method != "auto" and not methods.all():
         for n, members in groups_of(np.where(methods == 0, designs.n, 0)[places]):
             if n:
-                case = f"{options.coefficient} on {n} rows with these ties"
+                kind = (
+                    f"{n} rows with these ties" if isinstance(designs, Designs) else "these strata"
+                )
+                case = f"{options.coefficient} on {kind}"
                 others = _serving(designs.take(places[members[:1]]))
                 found.refusals.append(
                     (rows[members], refusal(options.method, case, reason, others))
@@ -122,13 +165,13 @@ def _test_designs(
 
 
 def _tails(
-    designs: Designs, method: str, alternative: str, among: int
+    designs: AnyDesigns, method: str, alternative: str, among: int
 ) -> tuple[Tails, NDArray[np.int8], CannotServe]:
     """Each design's tails and method, from the first attempt that serves it; or why none did."""
     tails, methods = Tails.unknown(len(designs)), np.zeros(len(designs), np.int8)
     left, rest, reason = np.arange(len(designs)), designs, CannotServe()
     try:
-        for attempt in chooser.attempts(designs.form, method, among):
+        for attempt in chooser.attempts(designs, method, among):
             reason = CannotServe(attempt.reason)
             chosen = (
                 np.arange(len(left)) if attempt.suits is None else attempt.suits(rest).nonzero()[0]
@@ -151,7 +194,7 @@ def _tails(
     return tails, methods, reason
 
 
-def _serving(design: Designs) -> list[str]:
+def _serving(design: AnyDesigns) -> list[str]:
     methods = [m for m in APPROXIMATIONS if _tails(design, m, "two-sided", 1)[1].all()]
     return [
         "auto",

@@ -32,32 +32,55 @@ class Jackknife(NamedTuple):
 
 def by_kernel(columns: Columns, x: Integers, y: Integers, r: Floats) -> Jackknife:
     """For a coefficient that `is_rescaled`. Leaves out single rows at any n."""
+    pairs = columns.patterns.untied[0] / 2
+    totals, nothing = r * np.sqrt(pairs[x] * pairs[y]), np.zeros(len(pairs))
+    mean, square = changes(columns, x, y, r, totals, 0 * r, nothing).T
+    return Jackknife.of_changes(mean, square, columns.patterns.n[x])
+
+
+def changes(
+    columns: Columns,
+    x: Integers,
+    y: Integers,
+    r: Floats,
+    concordances: Floats,
+    other_totals: Floats,
+    other_squares: Floats,
+) -> Floats:
+    """[pair, 2]: the mean change in r from leaving out a row, and the mean of its square.
+
+    Other strata add to each pair's total, and to each column's squares. Only Kendall needs its
+    own totals, the `concordances`.
+    """
     from ranknull.nulls.pairings.left_out import left_out_moments
 
-    patterns, known = columns.patterns, np.stack([r, 0 * r, 1 + 0 * r], axis=1)
+    patterns, known = columns.patterns, np.stack([r, other_totals, 1 + 0 * r], axis=1)
     if isinstance(patterns.coefficient, ProductCoefficient):
         effects = _effects_on_scores(patterns, patterns.coefficient)
     else:
         # With signs for values, the kernel's sum is what the row itself adds to Kendall's total.
-        pairs, effects = patterns.untied[0] / 2, np.zeros((len(patterns.sizes), 5))
+        effects = np.zeros((len(patterns.sizes), 5))
         effects[:, :3] = -1, 0, 1
-        effects[:, 4] = _inverse_root(
-            (pairs - patterns.n).repeat(patterns.classes) + patterns.sizes
-        )
-        known[:, 1], known[:, 2] = r * np.sqrt(pairs[x] * pairs[y]), -1
-    mean, square = left_out_moments(columns.classes, patterns, effects, x, y, known).T
-    return Jackknife.of_changes(mean, square, patterns.n[x])
+        effects[:, 4] = (patterns.untied[0] / 2 - patterns.n).repeat(
+            patterns.classes
+        ) + patterns.sizes
+        known[:, 1], known[:, 2] = other_totals + concordances, -1
+    effects[:, 4] = inverse_root(effects[:, 4] + other_squares.repeat(patterns.classes))
+    return left_out_moments(columns.classes, patterns, effects, x, y, known)
 
 
 def _effects_on_scores(patterns: Patterns, coefficient: ProductCoefficient) -> Floats:
+    """As the kernel takes them, but with the squares of the column that is left in last place."""
     sizes, classes = patterns.sizes, patterns.classes
-    values, left = np.empty((3, len(sizes))), (patterns.n - 1).repeat(classes)
+    values, left = np.empty((3, len(sizes))), np.maximum(patterns.n - 1, 1).repeat(classes)
     for n, members in groups_of(left):
         first, size = patterns.first_ranks[members], sizes[members]
         # Ranks that cannot occur, such as those below the lowest, may get any finite score.
         lengths = np.maximum([size, size - 1, size], 1).clip(max=n)
         starts = np.clip([first, first, first - 1], 1, n + 1 - lengths)
         values[:, members] = coefficient.scores(Ranks(starts, lengths, n), "midrank")
+    # Strata are weighted on the scale of `centred_scores`, where whole ones are doubled.
+    values *= (1 + coefficient.has_whole_scores("midrank")) / coefficient.stratum_divisor(left)
 
     def totals(below: Floats, within: Floats, above: Floats) -> Floats:
         steps = sizes * (below - above)
@@ -68,11 +91,11 @@ def _effects_on_scores(patterns: Patterns, coefficient: ProductCoefficient) -> F
 
     sums = totals(*values) / np.sqrt(left)
     is_constant = (classes.repeat(classes) - (sizes == 1)) < 2
-    scales = _inverse_root(np.where(is_constant, 0.0, totals(*values**2) - sums**2))
-    return np.column_stack([*values, sums, scales])
+    squares = np.where(is_constant, 0.0, totals(*values**2) - sums**2)
+    return np.column_stack([*values, sums, squares])
 
 
-def _inverse_root(squares: Floats) -> Floats:
+def inverse_root(squares: Floats) -> Floats:
     """A column that is left constant has no association with anything."""
     return np.where(squares > 0, squares, np.inf) ** -0.5
 

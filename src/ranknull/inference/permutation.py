@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ranknull._types import Floats, Seed
 from ranknull.coefficients.base import Coefficient
+from ranknull.inference.correlation import checked_samples
 from ranknull.inference.engine import normal_log_pvalue, of_shuffles
 from ranknull.inference.options import checked_options
-from ranknull.inference.samples import Samples
 from ranknull.nulls.methods.shuffles import Shuffler
 
 
@@ -46,6 +47,7 @@ def permutation_test(
     n_resamples: int = 9999,
     rng: Seed = None,
     keep_values: bool = False,
+    strata: Any = None,
 ) -> PermutationResult:
     """`corr_test(..., method="permutation")` for two columns, with the details of the shuffles.
 
@@ -53,15 +55,19 @@ def permutation_test(
     0
     """
     options = checked_options(coefficient, alternative, "permutation", ties, n_resamples, rng)
-    samples = Samples(x, y, 0, nan_policy)
+    samples = checked_samples(x, y, 0, nan_policy, options, strata)
     if samples.shape:
         raise ValueError("permutation_test takes two columns; corr_test works along an axis")
-    blocks, nan = samples.checked_blocks(options), math.nan
-    if not blocks:
+    shuffler, nan = None, math.nan
+    if samples.strata is None:
+        for _, (a,), (b,) in samples.checked_blocks(options):
+            statistic = float(options.statistics(a, b))
+            shuffler = Shuffler.of(options.coefficient, options.ties, a, b, options.rng)
+    else:
+        for _, columns, i, j in samples.within_strata(options, warns=True):
+            statistic, shuffler = columns.statistics(i, j)[0].item(), columns.shuffler(i[0], j[0])
+    if shuffler is None:
         return PermutationResult(nan, nan, (nan, nan), 0, 0, nan, nan, nan, None)
-    a, b = blocks[0][1][0], blocks[0][2][0]
-    statistic = float(options.statistics(a, b))
-    shuffler = Shuffler.of(options.coefficient, options.ties, a, b, options.rng)
     tally = shuffler.tally(options.n_resamples, options.rng, keep_values)
     found, count = of_shuffles(shuffler, tally, options)
     normal = math.exp(normal_log_pvalue(statistic, tally, options.alternative))

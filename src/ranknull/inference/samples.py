@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ranknull._groups import chunks
 from ranknull._input.containers import as_data, is_pandas
+from ranknull._input.labels import as_labels
 from ranknull._names import NAN_POLICIES, choose
 from ranknull._types import Floats, Integers
 from ranknull._warnings import warn
@@ -16,6 +18,7 @@ from ranknull.inference import checks
 from ranknull.inference.columns import Columns
 from ranknull.inference.heavy_ties import TieWatch
 from ranknull.inference.options import Options
+from ranknull.inference.strata import StratifiedColumns
 
 
 class ConstantInputWarning(RuntimeWarning):
@@ -28,9 +31,17 @@ class Samples:
     The data are a copy, which the caller's later changes cannot reach.
     """
 
-    def __init__(self, x: object, y: object, axis: int | None, nan_policy: str) -> None:
+    def __init__(
+        self,
+        x: object,
+        y: object,
+        axis: int | None,
+        nan_policy: str,
+        strata: object = None,
+        keepdims: bool = False,
+    ) -> None:
         policy = choose("nan_policy", nan_policy, NAN_POLICIES)
-        a, b = _oriented(x, y, axis)
+        a, b, dimensions = _oriented(x, y, axis)
         n, other = a.shape[-1], b.shape[-1]
         if n != other:
             raise ValueError(f"x and y must have the same length; got {n} and {other}")
@@ -42,6 +53,15 @@ class Samples:
             a, b = (np.broadcast_to(side, (*self.shape, n)) for side in (a, b))
         self._x, self._y = a.reshape(-1, n), b.reshape(-1, n)
         gaps = np.isnan(self._x) | np.isnan(self._y)
+        #: Each row's stratum, or -1; None unless there are two strata or more.
+        self.strata: Integers | None = None
+        if strata is not None:
+            labels = _labels(strata, n, x, axis)
+            gaps, self.strata = gaps | (labels < 0), labels if labels.max() > 0 else None
+        is_single = not self.shape
+        if keepdims:
+            kept = (1,) * (dimensions - 1) if axis is None else self.shape
+            self.shape = np.expand_dims(np.empty(kept, bool), axis or 0).shape
         self._is_present = ~gaps if np.count_nonzero(gaps) else None
         if self._is_present is None:
             self.sizes = np.zeros(len(gaps), np.int64) + n
@@ -50,7 +70,7 @@ class Samples:
         if policy == "raise":
             raise ValueError("the data have missing values; nan_policy='omit' drops those pairs")
         self.sizes = present if policy == "omit" else np.full(len(present), n)
-        if not self.shape and self.sizes[0] < 2:
+        if is_single and self.sizes[0] < 2:
             raise ValueError(f"a correlation needs at least 2 complete pairs; got {present[0]}")
         self._is_usable = (present == self.sizes) & (present >= 2)
 
@@ -74,6 +94,30 @@ class Samples:
                 yield (rows, x, y) if count == len(rows) else (rows[varies], x[varies], y[varies])
         if has_constant and warns:
             message = "an input is constant, so the correlation is undefined (NaN)"
+            warn(message, ConstantInputWarning)
+
+    def within_strata(
+        self, options: Options, warns: bool = False
+    ) -> Iterator[tuple[Integers, StratifiedColumns, Integers, Integers]]:
+        """The rows that have a correlation, with their columns and their places in those."""
+        assert self.strata is not None
+        usable = (
+            np.arange(len(self._x)) if self._is_present is None else self._is_usable.nonzero()[0]
+        )
+        has_constant = False
+        for rows in chunks(usable, len(self.strata)):
+            both = np.array([self._x[rows], self._y[rows]])
+            if self._is_present is not None:
+                both[:, ~self._is_present[rows]] = np.nan
+            columns = StratifiedColumns.of(options, both.reshape(2 * len(rows), -1), self.strata)
+            x = np.flatnonzero(~columns.is_constant.reshape(2, -1).any(0))
+            has_constant = has_constant or len(x) < len(rows)
+            if len(x):
+                yield rows[x], columns, x, x + len(rows)
+        if has_constant and warns:
+            message = (
+                "an input is constant within every stratum, so the correlation is undefined (NaN)"
+            )
             warn(message, ConstantInputWarning)
 
     def _by_size(self) -> Iterator[tuple[Integers, NDArray, NDArray]]:
@@ -107,19 +151,29 @@ class Samples:
         return values.reshape(self.shape) if self.shape else values.item()
 
 
-def _oriented(x: object, y: object, axis: int | None) -> tuple[Floats, Floats]:
+def _oriented(x: object, y: object, axis: int | None) -> tuple[Floats, Floats, int]:
     a, b = as_data("x", x), as_data("y", y)
     for name, side in (("x", a), ("y", b)):
         if side.values.ndim == 0:
             raise ValueError(f"{name} must be a sequence of numbers, not a single one")
-    along = partial(_along, axis=axis, dimensions=max(a.values.ndim, b.values.ndim))
+    dimensions = max(a.values.ndim, b.values.ndim)
+    along = partial(_along, axis=axis, dimensions=dimensions)
     a, b = a.arranged(along), b.arranged(along)
     if is_pandas(x, "Series", "DataFrame") and is_pandas(y, "Series", "DataFrame"):
         _warn_if_reordered(x, y, axis)
-    return a.floats("x"), b.floats("y")
+    return a.floats("x"), b.floats("y"), dimensions
 
 
-def _warn_if_reordered(x: Any, y: Any, axis: int | None) -> None:
+def _labels(strata: Any, n: int, x: object, axis: int | None) -> Integers:
+    labels = as_labels("strata", strata)
+    if len(labels) != n:
+        raise ValueError(f"strata needs a label for each of the {n} rows; got {len(labels)}")
+    if is_pandas(x, "Series", "DataFrame") and is_pandas(strata, "Series"):
+        _warn_if_reordered(x, strata, axis, "strata")
+    return labels
+
+
+def _warn_if_reordered(x: Any, y: Any, axis: int | None, name: str = "y") -> None:
     if x.ndim == y.ndim:
         labels = list(zip(x.axes, y.axes, strict=True))
     else:
@@ -127,8 +181,9 @@ def _warn_if_reordered(x: Any, y: Any, axis: int | None) -> None:
     for a, b in labels:
         if len(a) == len(b) and not a.equals(b) and set(a) == set(b):
             warn(
-                "x and y have the same labels in different orders, and are paired by position. "
-                "To pair them by label, pass *x.align(y); to keep this pairing, pass arrays."
+                f"x and {name} have the same labels in different orders, and are paired by "
+                f"position. To pair them by label, use x.align({name}); to keep this pairing, "
+                "pass arrays."
             )
             return
 

@@ -7,7 +7,7 @@ about three in a nanosecond, and never by the clock. The errors quoted are those
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ranknull.nulls.refusal import CannotServe
 
 if TYPE_CHECKING:
     from ranknull.nulls.designs import Designs, Tails
+    from ranknull.nulls.strata.designs import Stratified
 
 # Without ties, where no table has the null.
 _SECONDS_AT_ONCE, SECONDS_WHEN_ASKED = 0.07, 30
@@ -37,6 +38,8 @@ _LEAST_WORK = 3e5
 _WORK_ON_LUMPS = 1e6
 # A pair that no curve serves is counted if that is quicker than simulating it.
 _WORK_WHEN_NEEDED = 1e8
+# Strata are counted and convolved in up to 0.2 s. For the other methods, one gets 2 ms.
+_WORK_ON_STRATA, _WORK_ON_A_STRATUM = 6e8, 6e6
 
 # A curve serves if it puts its own error below this. The true error is seldom larger.
 _MOST_ERROR, _MOST_ERROR_AMONG_MANY = 0.018, 0.03
@@ -50,6 +53,8 @@ _MOST_ERROR_OF_SUMS = 0.05
 _WIDEST_GRID_BEFORE_SHUFFLES = 0.3
 # Below this log p, which is 1e-37, a curve is taken whatever its error.
 _DEEPEST = -85.0
+# Within strata, a curve with a larger error than this may be nowhere near so deep.
+_MOST_DEEP_ERROR = 2.0
 # With so few rows expected outside both columns' largest classes, their number makes the lumps.
 _MOST_OVERLAP = 3.0
 _LEAST_HEAVY_SHARE = 0.4
@@ -69,15 +74,17 @@ class Attempt(NamedTuple):
     """A method to try on the designs that no earlier one has served."""
 
     method: str
-    run: Callable[["Designs"], "Tails"]
+    run: Callable[[Any], "Tails"]
     #: It serves where the p-value's estimated error is at most this, or its log below `deepest`.
     most_error: float = np.inf
     deepest: float = -np.inf
-    suits: Callable[["Designs"], np.ndarray] | None = None
+    suits: Callable[[Any], np.ndarray] | None = None
     #: Why it could not serve, if it was asked for.
     reason: str = ""
     #: If set, it takes the place of `most_error` in the far tail.
     far_error: float = 0.0
+    #: Even below `deepest`, it needs an error of at most this.
+    deep_error: float = np.inf
 
     def serves(self, found: "Tails", alternative: str) -> np.ndarray:
         error, smaller = found.error, found.log_smaller
@@ -92,7 +99,7 @@ class Attempt(NamedTuple):
                 error = error * np.exp(smaller - wanted)
         if self.far_error:
             error = np.where(smaller < _FAR_OUT, error * (self.most_error / self.far_error), error)
-        return (error <= self.most_error) | (smaller < self.deepest)
+        return (error <= self.most_error) | ((smaller < self.deepest) & ~(error > self.deep_error))
 
 
 def untied_method(coefficient: RankCoefficient, n: int) -> str:
@@ -127,9 +134,56 @@ def is_quick(coefficient: Coefficient, ties: str, method: str, has_ties: bool) -
     return is_compiled and method in ("auto", "saddlepoint", "mixture")
 
 
-def attempts(form: Form, method: str, pairs: int) -> Iterator[Attempt]:
+def attempts(designs: "Designs | Stratified", method: str, pairs: int) -> Iterator[Attempt]:
     """In order, for one of so many tied pairs. What `auto` leaves unserved is shuffled."""
+    if (form := getattr(designs, "form", None)) is None:
+        return _within_strata(method, pairs)
     return _for_auto(form, pairs) if method == "auto" else _by_name(form, method)
+
+
+def _within_strata(method: str, pairs: int) -> Iterator[Attempt]:
+    from ranknull.nulls.methods.count import NARROW_GRID
+    from ranknull.nulls.strata import convolution, saddlepoint, simulated
+
+    if method == "normal":
+        yield Attempt(method, saddlepoint.normal_tails)
+        return
+    if method not in ("auto", "exact", "saddlepoint", "simulated"):
+        raise CannotServe("it does not allow for strata")
+    by_moments, by_densities = (
+        Attempt(
+            "saddlepoint", partial(saddlepoint.tails, by_moments=flag, most_work=_WORK_ON_A_STRATUM)
+        )
+        for flag in (True, False)
+    )
+    simulate = partial(
+        simulated.tails,
+        error=_SIMULATED_ERROR
+        * (1 if pairs <= _FEW_PAIRS else _MOST_ERROR_AMONG_MANY / _MOST_ERROR),
+        most_steps=_SIMULATED_STEPS,
+        most_work=_WORK_ON_A_STRATUM,
+    )
+    error = _MOST_ERROR if pairs <= _FEW_PAIRS else _MOST_ERROR_AMONG_MANY
+    if method != "simulated":
+        yield Attempt("saddlepoint" if method == "saddlepoint" else "exact", convolution.at_an_end)
+    if method == "exact":
+        count = partial(convolution.tails, work=_WORK_WHEN_ASKED, takes_grids=True)
+        yield Attempt(method, count, reason="counting every pairing would take too long")
+    elif method == "simulated":
+        yield Attempt(method, simulate, reason="no table that it drew reached the observed r")
+    elif method == "saddlepoint":
+        yield by_moments._replace(most_error=error)
+        yield by_densities._replace(reason="r is too near the end of its null")
+    else:
+        work = _WORK_ON_STRATA * min(1, _FEW_PAIRS / pairs) ** 2
+        yield Attempt("exact", partial(convolution.tails, work=work, takes_grids=False))
+        for curve in (by_moments, by_densities):
+            yield curve._replace(most_error=error, deepest=_DEEPEST, deep_error=_MOST_DEEP_ERROR)
+        yield Attempt(
+            "exact", partial(convolution.tails, work=_WORK_ON_STRATA, takes_grids=True), NARROW_GRID
+        )
+        yield Attempt("simulated", simulate, _MOST_SIMULATED_ERROR)
+        yield by_densities
 
 
 def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:

@@ -35,6 +35,12 @@ class Patterns:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    def take(self, columns: Integers) -> Self:
+        counts = self.classes[columns]
+        starts = np.append(0, counts.cumsum())
+        at = np.arange(starts[-1]) + (self.starts[columns] - starts[:-1]).repeat(counts)
+        return type(self)(self.coefficient, self.ties, self.sizes[at], starts)
+
     def classes_of(self, column: int) -> slice:
         return slice(self.starts[column], self.starts[column + 1])
 

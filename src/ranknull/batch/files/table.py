@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+import unicodedata
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,6 +15,7 @@ from .errors import InputError, blamed_on, listed, shown
 from .grid import as_cells, as_text
 from .layout import Layout
 from .names import Names
+from .numerals import MISSING
 from .options import ReadOptions
 from .values import Values
 
@@ -97,6 +100,22 @@ class Table:
         columns = (map(as_text, self._values.cells(at)) for at in range(len(self.names)))
         return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
 
+    def groups(self, name: str) -> list[str | None]:
+        """A column as labels, with None for missing ones."""
+        cells = map(as_text, self._values.cells(self._position(name)))
+        labels = [None if c.lower() in MISSING else unicodedata.normalize("NFC", c) for c in cells]
+        spellings: dict[str, str] = {}
+        for label in filter(None, dict.fromkeys(labels)):
+            bare = unicodedata.normalize("NFKC", label).casefold().rstrip(".").replace(" ", "")
+            if (first := spellings.setdefault(bare, label)) != label:
+                warnings.warn(
+                    f"{self.source}: took {shown(first)} and {shown(label)} for different groups "
+                    f"of {shown(name)}. If they are one, spell them alike.",
+                    stacklevel=2,
+                )
+                break
+        return labels
+
     def is_text(self, name: str) -> bool:
         """Whether a column is mostly words, which are not steps on a scale."""
         return self._values.is_text(self._position(name))
@@ -114,16 +133,19 @@ class Table:
         *,
         names: Sequence[str] | None = None,
         as_recorded: bool = False,
+        without: str | None = None,
     ) -> tuple[pd.DataFrame, list[str]]:
         """The columns of numbers, and the names of the text columns left out.
 
         The index is `id_column`, which then belongs to neither, or else the row names.
-        With `names`, only those columns are read, and one that holds text is an error.
+        With `names`, only those columns are read, and one that holds text is an error. The column
+        `without`, if there is one, is not read.
         """
         import pandas as pd
 
         index = self.row_names if id_column is None else self.labels(id_column)
         unused = {id_column and self.find(id_column)}
+        unused |= {self.find(without)} if without and without in self else set()
         unused |= {self.id_name, *self.left_out} if names is None else set()
         wanted = range(len(self.names)) if names is None else map(self._position, names)
         kept = dict.fromkeys(at for at in wanted if self.names[at] not in unused)

@@ -31,6 +31,7 @@ def variable_frames(
     in_rows: bool = False,
     names: Sequence[str] = (),
     exclude: Sequence[str] = (),
+    strata: str | None = None,
     has_partner: bool = False,
     report: Callable[[str], object] | None = None,
 ) -> list[pd.DataFrame]:
@@ -39,6 +40,7 @@ def variable_frames(
     `names` picks variables; of two tables, one that has none of them is used whole. `exclude`
     leaves out columns of the files. With `in_rows`, `id_column` names the variables, and the
     header has the sample ids. `has_partner` says that a lone table is paired with another.
+    The variable that `strata` names comes last in its frame, as labels and under that very name.
 
     Whatever the user should know is a warning. The line that says what was taken goes to `report`
     or, without one, is a warning only if something was left out or worked out.
@@ -49,7 +51,8 @@ def variable_frames(
             warnings.warn(note, stacklevel=2)
     if id_column is not None:
         _picked(tables, [id_column], may_be_lists=False)
-    asked = {table.find(n) for table in tables for n in _split(tables, names) if n in table}
+    wanted = [*_split(tables, names), *filter(None, [strata])]
+    asked = {table.find(n) for table in tables for n in wanted if n in table}
     matched = match(tables, id_column, in_rows, asked) if len(tables) == 2 else None
 
     turns = [ids.is_turned for ids in matched] if matched else [in_rows] * len(tables)
@@ -59,13 +62,21 @@ def variable_frames(
     views = [_turned(t, n) if turn else t for t, n, turn in zip(tables, named, turns, strict=True)]
 
     frames, omissions = [], []
+    if strata is not None and not has_partner:
+        _picked(views, [strata], may_be_lists=False)
     for at, picked in enumerate(_picked(views, names)):
         # Ids that were only found, such as dates, may also be asked for as a variable.
         ids = None if turns[at] else matched[at].column if matched and not picked else named[at]
-        frame, skipped = views[at].numeric(ids, names=picked or None, as_recorded=True)
-        _require(1 if has_partner or len(tables) == 2 else 2, views[at], frame, skipped, picked)
-        frames.append(frame)
-        omissions.append(_omissions(tables[at], views[at], [ids, *picked], skipped))
+        frame, skipped = views[at].numeric(
+            ids, names=picked or None, as_recorded=True, without=strata
+        )
+        fewest, used = 1 if has_partner or len(tables) == 2 else 2, [ids, *picked]
+        if has_strata := strata is not None and strata in views[at]:
+            used.append(own := views[at].find(str(strata)))
+            fewest = 2 * (fewest - 1)  # of two files, one may hold nothing else
+        _require(fewest, views[at], frame, skipped, picked)
+        frames.append(frame.assign(**{str(strata): views[at].groups(own)}) if has_strata else frame)
+        omissions.append(_omissions(tables[at], views[at], used, skipped))
         if not turns[at] and not picked:
             _note_numbered_ids(tables[at], frame)
     how = f", matched by {matched[0]} and {matched[1]}" if matched else ""
@@ -75,14 +86,16 @@ def variable_frames(
         frames, how = [frame.reset_index(drop=True) for frame in frames], ", matched by position"
     # Against a column of ids, whatever is no sample has found no partner.
     for view, frame in zip(views, frames, strict=True) if all(turns) else ():
-        _note_odd_samples(view.source, frame)
+        _note_odd_samples(view.source, frame.drop(columns=[strata], errors="ignore"))
 
     parts = [
-        f"{counted(frame.shape[1], 'variable')} from the {'rows' if turn else 'columns'} "
+        f"{counted(frame.shape[1] - (strata in frame), 'variable')} "
+        f"from the {'rows' if turn else 'columns'} "
         f"of {table.source}" + f" ({'; '.join(omitted)})" * bool(omitted)
         for table, turn, frame, omitted in zip(tables, turns, frames, omissions, strict=True)
     ]
-    line = f"took {', '.join(parts)}, and {counted(len(frames[0]), 'sample')}{how}."
+    within = f", in the strata of {shown(strata)}" if strata else ""
+    line = f"took {', '.join(parts)}, and {counted(len(frames[0]), 'sample')}{how}{within}."
     if report:
         report(line)
     elif any(omissions) or (how and not (matched and set(turns) == {in_rows})):

@@ -1,15 +1,16 @@
 """From one table, or two matched on their sample ids, to rows of numbers."""
 
 import os
-from itertools import chain
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ranknull._input.labels import as_labels
 from ranknull._input.sparse_rows import SparseRows, blocks_of
 from ranknull._names import choose
-from ranknull._types import Floats
+from ranknull._types import Floats, Integers
 from ranknull._warnings import warn
 from ranknull.batch.pairs.tables import Table, table_of
 
@@ -20,6 +21,8 @@ class Variables(NamedTuple):
     values: Floats | SparseRows
     #: How many variables come from the first of two tables; 0 for a single table.
     split: int
+    #: Each sample's stratum, or -1.
+    strata: Integers | None = None
 
     @property
     def pair_count(self) -> int:
@@ -27,29 +30,78 @@ class Variables(NamedTuple):
         return self.split * (total - self.split) if self.split else total * (total - 1) // 2
 
 
-def paired_variables(table: Any, other: Any, variables: str, id_column: Any) -> Variables:
+def paired_variables(
+    table: Any, other: Any, variables: str, id_column: Any, strata: Any = None
+) -> Variables:
     in_rows = choose("variables", variables, ("columns", "rows")) == "rows"
     given = {"table": table} if other is None else {"table": table, "other": other}
-    frames = _read_files(given, in_rows, id_column)
-    fewest = 2 if other is None else 1
+    strata_name = strata if _is_name(strata, given.values()) else None
+    frames = _read_files(given, in_rows, id_column, strata_name)
+    # One table may hold nothing but the strata.
+    fewest = 2 if other is None else int(strata_name is None)
     tables = [
-        table_of(name, frames[name], False, None, fewest)
+        table_of(name, frames[name], False, None, fewest, strata_name)
         if name in frames
-        else table_of(name, value, in_rows, id_column, fewest)
+        else table_of(name, value, in_rows, id_column, fewest, strata_name)
         for name, value in given.items()
     ]
-    if other is None:
+    samples = [slice(None)] if other is None else _matched(*tables)
+    labels = None if strata is None else _strata(strata, strata_name, tables, samples)
+    if other is None and labels is None:
         return Variables(tables[0].names, tables[0].values, split=0)
-    blocks = chain.from_iterable(
-        (block[:, samples] for block in blocks_of(table.values))
-        for table, samples in zip(tables, _matched(*tables), strict=True)
-    )
-    is_sparse = any(isinstance(table.values, SparseRows) for table in tables)
+    used = [(one, rows) for one, rows in zip(tables, samples, strict=True) if len(one.names)]
+    if (count := sum(len(one.names) for one, _ in used)) < 2:
+        raise ValueError(f"pairs need 2 or more numeric columns besides the strata; got {count}")
+    labelled = slice(None) if labels is None else labels >= 0
+    blocks = (block[:, rows][:, labelled] for one, rows in used for block in blocks_of(one.values))
+    is_sparse = any(isinstance(one.values, SparseRows) for one, _ in used)
     values = SparseRows.of(blocks) if is_sparse else np.concatenate(list(blocks))
-    return Variables(tables[0].names.append(tables[1].names), values, len(tables[0].names))
+    first, *rest = (one.names for one, _ in used)
+    labels = labels[labelled] if labels is not None and np.ptp(labels[labelled]) else None
+    return Variables(first.append(rest), values, len(first) * len(rest), labels)
 
 
-def _read_files(given: dict[str, Any], in_rows: bool, id_column: Any) -> dict[str, pd.DataFrame]:
+def _is_name(strata: Any, tables: Iterable[Any]) -> bool:
+    if isinstance(strata, tuple):
+        return any(strata in list(getattr(table, "columns", ())) for table in tables)
+    return pd.api.types.is_scalar(strata)
+
+
+def _strata(given: Any, name: Any, tables: list[Table], samples: Sequence[Any]) -> Integers:
+    """For the samples that are used."""
+    if name is not None:
+        pairs = zip(tables, samples, strict=True)
+        if not (found := [one.strata[rows] for one, rows in pairs if one.strata is not None]):
+            raise ValueError(
+                f"there is no column {name!r} for the strata; name one, or pass each sample's label"
+            )
+        labels = found[0]
+    else:
+        labels, (_, ids, values, _) = as_labels("strata", given), tables[0]
+        own = given.index if isinstance(given, pd.Series) else None
+        if own is not None and ids is not None and not (own.equals(ids) or _is_plain(own)):
+            if own.has_duplicates or not ids.isin(own).any():
+                raise ValueError("the index of strata does not match the table's; pass an array")
+            labels = np.append(labels, -1)[own.get_indexer(ids)]
+        elif len(labels) != values.shape[1]:
+            raise ValueError(
+                f"strata needs a label for each of the {values.shape[1]} samples; got {len(labels)}"
+            )
+        elif own is not None and ids is not None and not own.equals(ids) and set(own) == set(ids):
+            labels = labels[own.get_indexer(ids)]
+        labels = labels[samples[0]]
+    if not (labels >= 0).any():
+        raise ValueError("no sample has a label in strata")
+    return labels
+
+
+def _is_plain(ids: pd.Index) -> bool:
+    return ids.equals(pd.RangeIndex(len(ids)))
+
+
+def _read_files(
+    given: dict[str, Any], in_rows: bool, id_column: Any, strata_name: Any
+) -> dict[str, pd.DataFrame]:
     """Files are read and matched as the command does it."""
     paths = {name: path for name, path in given.items() if isinstance(path, str | os.PathLike)}
     if not paths:
@@ -59,7 +111,11 @@ def _read_files(given: dict[str, Any], in_rows: bool, id_column: Any) -> dict[st
 
     tables = [read_table(path) for path in paths.values()]
     frames = variable_frames(
-        tables, id_column=id_column, in_rows=in_rows, has_partner=len(given) > 1
+        tables,
+        id_column=id_column,
+        in_rows=in_rows,
+        has_partner=len(given) > len(paths),
+        strata=strata_name if isinstance(strata_name, str) else None,
     )
     return dict(zip(paths, frames, strict=True))
 
@@ -67,7 +123,7 @@ def _read_files(given: dict[str, Any], in_rows: bool, id_column: Any) -> dict[st
 def _matched(first: Table, second: Table) -> tuple[Any, Any]:
     """Where each table has the samples that are in both."""
     a, b = first.ids, second.ids
-    if a is None or b is None or all(ids.equals(pd.RangeIndex(len(ids))) for ids in (a, b)):
+    if a is None or b is None or (_is_plain(a) and _is_plain(b)):
         if (one := first.values.shape[1]) != (another := second.values.shape[1]):
             raise ValueError(
                 f"the tables have {one} and {another} samples and no ids to match them by; "

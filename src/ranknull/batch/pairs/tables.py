@@ -15,6 +15,7 @@ from ranknull._input.containers import (
     stored_index,
 )
 from ranknull._input.exact import Exact, joined
+from ranknull._input.labels import as_labels
 from ranknull._input.sparse_rows import SparseRows
 from ranknull._types import Floats, Integers
 from ranknull._warnings import warn
@@ -26,6 +27,8 @@ class Table(NamedTuple):
     ids: pd.Index | None
     #: [variable, sample], with NaN for missing.
     values: Floats | SparseRows
+    #: Each sample's stratum, if the table has the variable that names them.
+    strata: Integers | None = None
 
 
 class _Given(NamedTuple):
@@ -36,7 +39,9 @@ class _Given(NamedTuple):
     cells: Any
 
 
-def table_of(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) -> Table:
+def table_of(
+    name: str, given: Any, in_rows: bool, id_column: Any, fewest: int, strata_name: Any = None
+) -> Table:
     if is_sparse(given):
         return _of_sparse(name, given, in_rows, id_column, fewest)
     try:
@@ -47,6 +52,11 @@ def table_of(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) 
         header, index, cells = _with_ids(name, _Given(header, index, cells), id_column)
     count = cells.shape[1] if isinstance(cells, pd.DataFrame) else len(cells)
     labels, is_used = pd.RangeIndex(count) if header is None else header, np.ones(count, bool)
+    strata = None
+    if not in_rows and strata_name is not None and strata_name in labels:
+        is_used[place := int(labels.get_indexer_for([strata_name])[0])] = False
+        column = cells.iloc[:, place] if isinstance(cells, pd.DataFrame) else cells[place]
+        strata = as_labels("strata", column)
     blocks = list(_blocks(cells, is_used))
     places = np.concatenate([np.zeros(0, int), *(at for at, _ in blocks)])
     is_used[places], order = False, places.argsort()
@@ -54,15 +64,20 @@ def table_of(name: str, given: Any, in_rows: bool, id_column: Any, fewest: int) 
         warn(f"skipped text columns: {', '.join(map(str, labels[is_used]))}")
     _check_count(name, len(places), 2 if in_rows else fewest)
     labels = labels[places[order]].to_flat_index()
+    if not blocks:
+        return Table(labels, index, np.empty((0, _length(cells))), strata)
     if not in_rows:
         values = [block.floats(name) for _, block in blocks]
-        return Table(
-            labels, index, values[0] if len(values) == 1 else np.concatenate(values)[order]
-        )
+        whole = values[0] if len(values) == 1 else np.concatenate(values)[order]
+        return Table(labels, index, whole, strata)
     rows = joined([block for _, block in blocks]).arranged(lambda values: values[order].T)
     _check_count(name, count := len(rows.values), fewest, "rows")
     names = pd.RangeIndex(count) if index is None else index.to_flat_index()
     return Table(names, None if header is None else labels, rows.floats(name))
+
+
+def _length(cells: Any) -> int:
+    return len(cells if isinstance(cells, pd.DataFrame) else cells[0])
 
 
 def _opened(name: str, given: Any) -> _Given:

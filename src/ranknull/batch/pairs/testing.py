@@ -1,5 +1,6 @@
 """Handing a block of pairs to the engine: their complete rows, and notes on those that fail."""
 
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -7,28 +8,38 @@ import numpy as np
 
 from ranknull._groups import chunks, groups_of
 from ranknull._input.sparse_rows import blocks_of, like
-from ranknull._types import Integers
+from ranknull._types import Floats, Integers
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.outcomes import Labels, Outcomes
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.coefficients.pearson import Pearson
+from ranknull.inference.attainable import least_pvalues
 from ranknull.inference.columns import Columns
-from ranknull.inference.engine import results_of_pairs, results_of_samples
+from ranknull.inference.engine import results_of_pairs, results_of_samples, results_of_strata
 from ranknull.inference.heavy_ties import TieWatch
+from ranknull.inference.intervals import SMALLEST_N, intervals, intervals_of_pairs
 from ranknull.inference.options import Options
 from ranknull.inference.result import Results
+from ranknull.inference.strata import StratifiedColumns
 from ranknull.nulls import chooser
 
 _FEWEST_ROWS = 3
 # Pairs that can be slow come in small blocks, for the sake of the progress bar.
 _LARGEST_BLOCK, _SLOW_BLOCK = 2**19, 2**6
+_STRATA_IN_A_BLOCK = 2**19
 _CONSTANT = "is constant in the rows that both have"
 
 
 class PairTester:
-    def __init__(self, variables: Variables, options: Options) -> None:
+    def __init__(
+        self,
+        variables: Variables,
+        options: Options,
+        takes_least: Callable[[Floats], None] | None = None,
+    ) -> None:
+        """`takes_least` is given the least attainable p-value of each pair that has a p-value."""
         self.labels, self.tie_watch = Labels(), TieWatch(options)
-        self._variables, self._options = variables, options
+        self._variables, self._options, self._takes_least = variables, options, takes_least
         values = variables.values
         self._is_present = like(values, (~np.isnan(block) for block in blocks_of(values)))
         self._is_complete = np.concatenate([rows.all(1) for rows in blocks_of(self._is_present)])
@@ -38,6 +49,8 @@ class PairTester:
 
     @property
     def block_size(self) -> int:
+        if (strata := self._variables.strata) is not None:
+            return max(1, _STRATA_IN_A_BLOCK // (int(strata.max()) + 1))
         has_ties = (
             self._is_ranked and self._is_present.shape[1] > 0 and bool(self._columns.is_tied.any())
         )
@@ -54,27 +67,81 @@ class PairTester:
     def test(self, x: Integers, y: Integers) -> Outcomes:
         samples = self._is_present.shape[1]
         outcomes = Outcomes.undefined(x, y, np.full(len(x), samples))
-        is_whole = self._is_complete[x] & self._is_complete[y] & self._is_ranked
-        if is_whole.any() and len(rows := self._long_enough(outcomes, is_whole.nonzero()[0])):
-            self._test_ranks(outcomes, rows, self._columns, x[rows], y[rows])
-        for part in chunks((~is_whole).nonzero()[0], samples):
-            outcomes.n[part] = np.count_nonzero(
-                self._is_present[x[part]] & self._is_present[y[part]], 1
-            )
-            if not len(rows := self._long_enough(outcomes, part)):
-                continue
-            if self._is_ranked:
-                own, other = np.arange(2 * len(rows)).reshape(2, -1)
-                self._test_ranks(outcomes, rows, self._columns.shared(x[rows], y[rows]), own, other)
-            else:
-                for _, members in groups_of(outcomes.n[rows]):
-                    self._test_values(outcomes, rows[members])
+        for part in chunks((~(self._is_complete[x] & self._is_complete[y])).nonzero()[0], samples):
+            is_shared = self._is_present[x[part]] & self._is_present[y[part]]
+            outcomes.n[part] = np.count_nonzero(is_shared, 1)
+        rows = self._long_enough(outcomes, np.arange(len(x)))
+        if self._is_ranked:
+            for batch in self._ranked(outcomes, rows):
+                self._test_ranks(outcomes, *batch)
+        else:
+            for values in self._values(outcomes, rows):
+                self._test_values(outcomes, *values)
         self._has_served = self._has_served or not np.isnan(outcomes.pvalue).all()
         return outcomes
 
+    def intervals(self, outcomes: Outcomes, level: float) -> Floats:
+        """[2, pair], as `corr_test` gives them."""
+        r, options, ends = outcomes.statistic, self._options, np.full((2, len(outcomes.x)), np.nan)
+        rows = np.flatnonzero(~np.isnan(r))
+        if self._variables.strata is not None:
+            from ranknull.inference.stratified_intervals import intervals_of_strata
+
+            for part, columns, x, y in self._ranked(outcomes, rows):
+                ends[:, part] = intervals_of_strata(columns, x, y, r[part], level)
+            return ends
+        coefficient, is_dense = options.coefficient, isinstance(self._variables.values, np.ndarray)
+        if (
+            is_dense
+            and isinstance(coefficient, RankCoefficient)
+            and coefficient.is_rescaled(options.ties)
+        ):
+            is_long = outcomes.n[rows] >= SMALLEST_N
+            for part, columns, x, y in self._ranked(outcomes, rows[is_long]):
+                ends[:, part] = intervals_of_pairs(columns, x, y, r[part], level)
+            rows = rows[~is_long]
+        for part, a, b in self._values(outcomes, rows):
+            ends[:, part] = intervals(a, b, r[part], options, level)
+        return ends
+
     @cached_property
-    def _columns(self) -> Columns:
-        return Columns.of_table(self._options, self._variables.values)
+    def _columns(self) -> Any:
+        _, values, _, strata = self._variables
+        if strata is None:
+            return Columns.of_table(self._options, values)
+        assert isinstance(values, np.ndarray)
+        return StratifiedColumns.of(self._options, values, strata)
+
+    def _ranked(
+        self, outcomes: Outcomes, rows: Integers
+    ) -> Iterator[tuple[Integers, Any, Integers, Integers]]:
+        """Some pairs at a time, with columns of their shared rows, and their places there."""
+        (_, values, _, strata), x, y = self._variables, outcomes.x, outcomes.y
+        is_whole = self._is_complete[x[rows]] & self._is_complete[y[rows]]
+        is_whole &= strata is None or isinstance(values, np.ndarray)
+        if len(whole := rows[is_whole]):
+            yield whole, self._columns, x[whole], y[whole]
+        for part in chunks(rows[~is_whole], values.shape[1]):
+            places = np.arange(len(part))
+            if strata is None:
+                columns = self._columns.shared(x[part], y[part])
+            else:
+                a, b = values[x[part]], values[y[part]]
+                both = np.where(np.isnan(a) | np.isnan(b), np.nan, [a, b])
+                columns = StratifiedColumns.of(self._options, np.concatenate(both), strata)
+            yield part, columns, places, places + len(part)
+
+    def _values(
+        self, outcomes: Outcomes, rows: Integers
+    ) -> Iterator[tuple[Integers, Floats, Floats]]:
+        """Some pairs at a time that have equally many complete rows, and the values in those."""
+        values = self._variables.values
+        for chunk in chunks(rows, values.shape[1]):
+            for _, members in groups_of(outcomes.n[chunk]):
+                x, y = outcomes.x[part := chunk[members]], outcomes.y[part]
+                is_shared = self._is_present[x] & self._is_present[y]
+                a, b = (values[side][is_shared].reshape(len(part), -1) for side in (x, y))
+                yield part, a, b
 
     def _long_enough(self, outcomes: Outcomes, rows: Integers) -> Integers:
         if not (is_short := outcomes.n[rows] < _FEWEST_ROWS).any():
@@ -84,34 +151,31 @@ class PairTester:
         return rows[~is_short]
 
     def _test_ranks(
-        self, outcomes: Outcomes, rows: Integers, columns: Columns, x: Integers, y: Integers
+        self, outcomes: Outcomes, rows: Integers, columns: Any, x: Integers, y: Integers
     ) -> None:
-        if (is_constant := columns.patterns.classes == 1).any():
-            is_sound = self._sound(outcomes, rows, _CONSTANT, is_constant[x], is_constant[y])
+        is_plain = isinstance(columns, Columns)
+        if (
+            is_constant := columns.patterns.classes == 1 if is_plain else columns.is_constant
+        ).any():
+            fault = _CONSTANT if is_plain else "is constant within every stratum"
+            is_sound = self._sound(outcomes, rows, fault, is_constant[x], is_constant[y])
             rows, x, y = rows[is_sound], x[is_sound], y[is_sound]
         if len(rows) and self.tie_watch.is_needed:
             names, variables = self._variables.names, np.append(outcomes.x[rows], outcomes.y[rows])
             self.tie_watch.see(columns.patterns, np.append(x, y), lambda k: names[variables[k]])
         if len(rows):
-            self._record(
-                outcomes, rows, results_of_pairs(columns, x, y, self._variables.pair_count)
-            )
+            results = results_of_pairs if is_plain else results_of_strata
+            found = results(columns, x, y, self._variables.pair_count)
+            self._record(outcomes, rows, found, lambda: least_pvalues(columns, x, y))
 
-    def _test_values(self, outcomes: Outcomes, rows: Integers) -> None:
-        """Pairs with equally many complete rows."""
-        x, y, values = outcomes.x[rows], outcomes.y[rows], self._variables.values
-        is_shared = self._is_present[x] & self._is_present[y]
-        a, b = (values[side][is_shared].reshape(len(rows), -1) for side in (x, y))
+    def _test_values(self, outcomes: Outcomes, rows: Integers, a: Floats, b: Floats) -> None:
         is_sound = self._sound(outcomes, rows, _CONSTANT, *((v == v[:, :1]).all(1) for v in (a, b)))
         if isinstance(self._options.coefficient, Pearson):
             is_infinite = (np.isinf(v).any(1) for v in (a, b))
             is_sound &= self._sound(outcomes, rows, "has an infinite value", *is_infinite)
         if is_sound.any():
-            self._record(
-                outcomes,
-                rows[is_sound],
-                results_of_samples(a[is_sound], b[is_sound], self._options),
-            )
+            found = results_of_samples(a[is_sound], b[is_sound], self._options)
+            self._record(outcomes, rows[is_sound], found, lambda: 0 * found.pvalue)
 
     def _sound(
         self, outcomes: Outcomes, rows: Integers, fault: str, in_x: Any, in_y: Any
@@ -124,7 +188,12 @@ class PairTester:
                 ]
         return ~(in_x | in_y)
 
-    def _record(self, outcomes: Outcomes, rows: Integers, found: Results) -> None:
+    def _record(
+        self, outcomes: Outcomes, rows: Integers, found: Results, least: Callable[[], Floats]
+    ) -> None:
+        if self._takes_least:
+            # An approximation can fall below what is attainable.
+            self._takes_least(np.minimum(least(), found.pvalue)[~np.isnan(found.pvalue)])
         at = slice(None) if len(rows) == len(outcomes.x) else rows
         outcomes.statistic[at], outcomes.method[at] = found.statistic, found.method
         outcomes.pvalue[at], outcomes.log_pvalue[at] = found.pvalue, found.log_pvalue

@@ -90,6 +90,7 @@ def _all_pairs(row: sheet.Row, tables: list[Table], alpha: float, seed: int) -> 
         in_rows=row["variables"] == "rows",
         names=[row["columns"]] if "columns" in row else [],
         exclude=[row["exclude"]] if "exclude" in row else [],
+        strata=row.get("strata"),
         report=warnings.warn,
     )
     results = pairwise(
@@ -101,12 +102,14 @@ def _all_pairs(row: sheet.Row, tables: list[Table], alpha: float, seed: int) -> 
         adjust=row["adjust"],
         ties=row["ties"],
         threshold=row.get("threshold"),
+        strata=row.get("strata"),
+        confidence_level=row.get("confidence_level"),
         n_resamples=row["resamples"],
         rng=job_seed(seed, "reanalysis", row["name"]),
     )
     differences = summaries.changed_conclusions(results, row, alpha)
-    names = [list(frame.columns) for frame in frames]
-    summary = summaries.of_pairs(results, differences, names, row["alternative"], alpha)
+    names = [[name for name in frame.columns if name != row.get("strata")] for frame in frames]
+    summary = summaries.of_pairs(results, differences, list(filter(None, names)), row, alpha)
     return Analysis(results, differences, summary)
 
 

@@ -19,6 +19,7 @@ from ranknull.batch.files.numerals import MISSING, to_number
 from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients.base import Coefficient
 from ranknull.inference.options import checked_options
+from ranknull.inference.strata import check_strata
 from ranknull.tables.manifest import sha256
 
 # A row with the schema's defaults filled in, as plain values that Snakemake can compare.
@@ -28,7 +29,7 @@ _PATHS = ("file", "other")
 _GAMMA_SETTINGS = ("ordering", "tnorm", "radius")
 _ONLY_FOR_PAIRS = (
     *("other", "columns", "id", "variables", "ties", "adjust", "threshold", "resamples"),
-    *("exclude", "order", *_GAMMA_SETTINGS),
+    *("exclude", "order", "strata", "confidence_level", *_GAMMA_SETTINGS),
 )
 # Here "NA" and "." mean what they say.
 _LITERAL = ("name", "decimal", "missing")
@@ -90,6 +91,8 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any]) -> Row:
         raise ValueError("".join(f"{key}: " for key in error.path) + error.message)
     coefficients = coefficients_of(row)
     checked_options(coefficients[0], row["alternative"], row["method"], row["ties"])
+    for coefficient in coefficients if "strata" in row else ():
+        check_strata(checked_options(coefficient, ties=row["ties"]))
     read_options_of(row)
     if row["job"] == "recheck":
         if len(coefficients) > 1:

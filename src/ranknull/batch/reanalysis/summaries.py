@@ -20,13 +20,15 @@ def changed_conclusions(
     results: pd.DataFrame, settings: Mapping[str, Any], alpha: float
 ) -> pd.DataFrame:
     """The pairs that the t approximation puts on the other side of alpha, raw or adjusted."""
-    pairs = results[results["coefficient"].isin(TESTED_BY_T) & results["pvalue"].notna()]
+    pairs = results[results["coefficient"].isin(_tested_by_t(settings)) & results["pvalue"].notna()]
     by_t = _by_t(pairs, settings["alternative"])
     adjusted = np.full(len(pairs), np.nan)
+    # By t, every pair can reach every p-value.
+    procedure = settings["adjust"].removesuffix("_discrete")
     # Adjusting needs every pair, and a threshold has let most of them go.
     if settings.get("threshold", 1) == 1:
         for members in pairs.groupby("coefficient").indices.values():
-            adjusted[members] = Adjuster(settings["adjust"]).adjusted(by_t[members])
+            adjusted[members] = Adjuster(procedure).adjusted(by_t[members])
     pairs = pairs.drop(columns=["log_pvalue", "note"])
     pairs = pairs.assign(t_pvalue=by_t, t_pvalue_adjusted=adjusted)
     raw_differs = (pairs["pvalue"] <= alpha) != (by_t <= alpha)
@@ -35,6 +37,11 @@ def changed_conclusions(
     )
     differs = np.select([raw_differs & adjusted_differs, raw_differs], ["both", "raw"], "adjusted")
     return pairs.assign(differs=differs)[raw_differs | adjusted_differs]
+
+
+def _tested_by_t(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """That test knows nothing of strata, so it answers another question."""
+    return () if "strata" in settings else TESTED_BY_T
 
 
 def _by_t(pairs: pd.DataFrame, alternative: str) -> np.ndarray:
@@ -46,7 +53,7 @@ def of_pairs(
     results: pd.DataFrame,
     differences: pd.DataFrame,
     names: Sequence[list[str]],
-    alternative: str,
+    settings: Mapping[str, Any],
     alpha: float,
 ) -> dict[str, Any]:
     """`names` lists the variables of each of the one or two tables."""
@@ -57,20 +64,24 @@ def of_pairs(
         "difference_count": len(differences),
         "differences": _records(differences.head(_MOST_ROWS_SHOWN)),
         "coefficients": [
-            _of_coefficient(name, pairs, names, alternative, alpha)
+            _of_coefficient(name, pairs, names, settings, alpha)
             for name, pairs in results.groupby("coefficient", sort=False)
         ],
     }
 
 
 def _of_coefficient(
-    name: str, pairs: pd.DataFrame, names: Sequence[list[str]], alternative: str, alpha: float
+    name: str,
+    pairs: pd.DataFrame,
+    names: Sequence[list[str]],
+    settings: Mapping[str, Any],
+    alpha: float,
 ) -> dict[str, Any]:
     valid = pairs[pairs["pvalue"].notna()]
     by_strength = valid.iloc[np.lexsort((-valid["statistic"].abs(), valid["log_pvalue"]))]
     strongest = by_strength.head(_STRONGEST_PAIRS)
-    if name in TESTED_BY_T:
-        strongest = strongest.assign(t_pvalue=_by_t(strongest, alternative))
+    if name in _tested_by_t(settings):
+        strongest = strongest.assign(t_pvalue=_by_t(strongest, settings["alternative"]))
     undefined = pairs["note"][pairs["pvalue"].isna()].value_counts()
     return {
         "name": name,
@@ -78,7 +89,7 @@ def _of_coefficient(
         "significant": int((valid["pvalue_adjusted"] <= alpha).sum()),
         "undefined": len(pairs) - len(valid),
         "reasons": list(undefined.index[:3]),
-        "is_tested_by_t": name in TESTED_BY_T,
+        "is_tested_by_t": name in _tested_by_t(settings),
         "strongest": _records(strongest),
         "heat_map": _heat_map(by_strength, names),
     }

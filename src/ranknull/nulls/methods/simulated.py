@@ -34,14 +34,14 @@ def tails(designs: Designs, error: float, most_steps: float) -> Tails:
 
     def simulate(terms: Floats, members: Integers, totals: Floats, tolerances: Floats) -> None:
         for k, total, tolerance in zip(members, totals, tolerances, strict=True):
-            found.values[k] = _Sampler(designs, k, terms, total).tails(tolerance, error, most_steps)
+            found.values[k] = Sampler(designs, k, terms, total).tails(tolerance, error, most_steps)
 
     for members, terms, *each in designs.sums():
         in_parts(simulate, (np.arange(len(designs))[members], *each), 1, terms)
     return found
 
 
-class _Sampler:
+class Sampler:
     """Of the tail that lies away from the mean, which y is reversed to make the upper one."""
 
     def __init__(self, designs: Designs, k: int, terms: Floats, total: float) -> None:
@@ -50,7 +50,7 @@ class _Sampler:
             x, y, terms = y, x, terms.T
         (rows, a), (columns, b) = _classes(patterns, x), _classes(patterns, y)
         self._n = n = int(patterns.n[x])
-        self._sign = sign = 1 if total >= (rows @ terms @ columns / n if terms.size else 0) else -1
+        self.sign = sign = 1 if total >= (rows @ terms @ columns / n if terms.size else 0) else -1
         self._total, self._seed = sign * total, patterns.keys[[x, y]]
         self._is_concordance = designs.form is Form.CONCORDANCE
         columns, b = columns[::sign].copy(), sign * b[::sign]
@@ -91,7 +91,7 @@ class _Sampler:
         )
         self._base = float(terms[last] @ columns) if terms.size else 0.0
         mixed = n - rows[last] if len(bins) < len(columns) else 0
-        self._steps = (len(bins) + 10) * np.minimum(counts[:-1], _LARGE_CLASS).sum() + 10 * mixed
+        self.steps = (len(bins) + 10) * np.minimum(counts[:-1], _LARGE_CLASS).sum() + 10 * mixed
 
     def _tilted(self, scores: Floats, rows: Floats, columns: Floats) -> Floats:
         """Each row's shares in the likeliest table that has about the observed total."""
@@ -106,17 +106,21 @@ class _Sampler:
             table = (table + rows[:, None] * found) / 2 if step else rows[:, None] * found
         return found
 
+    def draw(self, count: int, generator: np.random.Generator) -> tuple[Floats, Floats]:
+        """Tables' totals, times `sign`, and the logs of their weights."""
+        state, drawn = generator.integers(2**64, dtype=np.uint64), np.empty((2, count))
+        _draw(*self._plan, self._is_concordance, log_factorial_table(self._n), state, drawn)
+        return drawn[0] + self._base, drawn[1]
+
     def tails(self, tolerance: float, error: float, most_steps: float) -> Floats:
-        generator, most = np.random.default_rng(self._seed), most_steps / self._steps
+        generator, most = np.random.default_rng(self._seed), most_steps / self.steps
         # Logs of the sums of weights and of their squares: at or past the total, and past it.
         sums, done, wanted = np.full((2, 2), -np.inf), 0, _FIRST_DRAWS
         while wanted:
-            state = generator.integers(2**64, dtype=np.uint64)
-            drawn = np.empty((2, wanted))
-            _draw(*self._plan, self._is_concordance, log_factorial_table(self._n), state, drawn)
+            totals, every_log_weight = self.draw(wanted, generator)
             done += wanted
             for side, shift in enumerate((-tolerance, tolerance)):
-                log_weights = drawn[1, drawn[0] + self._base > self._total + shift]
+                log_weights = every_log_weight[totals > self._total + shift]
                 if len(log_weights):
                     top = log_weights.max()
                     weights = np.exp(log_weights - top)
@@ -131,7 +135,7 @@ class _Sampler:
             needed = done * (1.1 * (found / error) ** 2 - 1) if found < 0.3 else 3 * done
             further = 0 if found <= error else min(needed, 20 * done, most - done)
             wanted = int(np.clip(further, 0, _MOST_DRAWS_AT_ONCE))
-        return np.array([*(reached, other)[:: self._sign], found])
+        return np.array([*(reached, other)[:: self.sign], found])
 
 
 def _classes(patterns: Patterns, column: int) -> tuple[Integers, Floats]:

@@ -56,6 +56,22 @@ def shuffle(pairings: Pairings, state: NDArray[np.uint64]) -> None:
 
 
 @compiled
+def within_strata(pairings: Pairings, strata: Integers, firsts: Integers) -> Pairings:
+    """Each row's entries, moved to their own strata in the order that they have.
+
+    That makes a uniform permutation a uniform one within every stratum.
+    """
+    within, places = np.empty(pairings.shape, np.uint32), np.empty(len(firsts), np.int64)
+    for k in range(len(pairings)):
+        for stratum in range(len(firsts)):
+            places[stratum] = firsts[stratum]
+        for entry in pairings[k]:
+            within[k, places[strata[entry]]] = entry
+            places[strata[entry]] += 1
+    return within
+
+
+@compiled
 def product_sums(pairings: Pairings, x: Floats, y: Floats) -> Floats:
     sums = np.empty(len(pairings))
     for k, row in enumerate(pairings):

@@ -18,7 +18,7 @@ _BLOCK = 2**18
 def enumerated_tails(margins: Margins, r: Floats, most_tables: float) -> Floats:
     """The `Tails` values of one design at many statistics; NaN if there are more tables."""
     is_mean = margins.form is Form.BREAKINGS
-    null = _means_by_table(margins) if is_mean else _by_table(margins, most_tables)
+    null = _means_by_table(margins) if is_mean else null_by_table(margins, most_tables)
     if null is None:
         return np.full((len(r), 3), np.nan)
     first = np.minimum(null.support.searchsorted(r - ROUNDING), len(null.support) - 1)
@@ -26,7 +26,7 @@ def enumerated_tails(margins: Margins, r: Floats, most_tables: float) -> Floats:
     return np.stack([null.log_greater[first], null.log_less[last], np.zeros(len(r))], axis=1)
 
 
-def _by_table(margins: Margins, most: float) -> Counted | None:
+def null_by_table(margins: Margins, most: float) -> Counted | None:
     statistic, state = statistic_of(margins), np.full(margins.n, -1)
     block = np.empty((_BLOCK // margins.n + 1, margins.n), np.uint32)
     values: list[Floats] = []

@@ -14,6 +14,7 @@ from ranknull.coefficients.base import Form
 from ranknull.nulls.designs import Designs, Tails
 from ranknull.nulls.methods.saddlepoint.concordance import ConcordanceSolver
 from ranknull.nulls.methods.saddlepoint.products import ProductSolver
+from ranknull.nulls.methods.saddlepoint.solver import Solver
 from ranknull.nulls.outline import outline_of
 from ranknull.nulls.saddlepoint.null import TRUSTED_DEPTH, bridge
 
@@ -23,6 +24,11 @@ _SUSPECT = 0.05
 _ANCHORS = 1 - 0.5 ** np.arange(8, 0, -1)
 
 
+def solver_of(designs: Designs) -> Solver:
+    """For sums of products, or Kendall's total."""
+    return (ConcordanceSolver if designs.form is Form.CONCORDANCE else ProductSolver)(designs)
+
+
 def tails(designs: Designs, tolerance: float = 0.01) -> Tails:
     """NaN where the total lies too near its end for a saddlepoint.
 
@@ -30,8 +36,7 @@ def tails(designs: Designs, tolerance: float = 0.01) -> Tails:
     """
     with np.errstate(all="ignore"):
         if designs.form is not Form.SUM:
-            solver = ConcordanceSolver if designs.form is Form.CONCORDANCE else ProductSolver
-            return Tails(solver(designs).tails(tolerance))
+            return Tails(solver_of(designs).tails(tolerance))
         from ranknull.nulls.methods.saddlepoint.sums import SumSolver
 
         found = Tails.unknown(len(designs))

@@ -85,7 +85,7 @@ class Solver(ABC):
     def tails(self, tolerance: float) -> Floats:
         """The values of `Tails`, by Barndorff-Nielsen's r* in Skovgaard's conditional form."""
         aim = self.aim()
-        solved = self._solved(aim.sign * aim.goal)
+        solved = self._solved(aim.sign * aim.goal, self.levels)
         tilt, variance, unevenness = solved[:, TILT], solved[:, VARIANCE], self.unevenness(solved)
         root, half = (
             np.sqrt(2 * solved[:, RATE]),
@@ -118,7 +118,15 @@ class Solver(ABC):
         sides = np.where(aim.sign > 0, (outwards, inwards), (inwards, outwards))
         return np.array([*sides, error + series]).T
 
-    def _solved(self, goals: Floats) -> Floats:
+    def densities(self) -> tuple[Floats, Floats]:
+        """The log of a smooth density at each total, but for a constant, and its error."""
+        # The finest level would take seconds for the many totals near an end.
+        levels = *self.levels[:-2], (self.levels[-2][0], math.inf)
+        solved = self._solved(self.designs.totals, levels)
+        logs = -solved[:, RATE] - (np.log(solved[:, VARIANCE]) + solved[:, LOG_DETERMINANT]) / 2
+        return logs, self.series_error(solved) + solved[:, COARSENESS]
+
+    def _solved(self, goals: Floats, levels: tuple[tuple[int, float], ...]) -> Floats:
         """Each at the first level that is fine enough."""
         designs, solved, counts = (
             self.designs,
@@ -127,7 +135,7 @@ class Solver(ABC):
         )
         classes = np.maximum(counts[designs.x], counts[designs.y])
         strengths, is_open = np.abs(self.correlations()), classes > 0
-        for size, strongest in self.levels:
+        for size, strongest in levels:
             is_whole = classes <= size
             count = np.count_nonzero(is_chosen := is_open & ((strengths < strongest) | is_whole))
             if not count:
