@@ -22,6 +22,7 @@ TOPICS = {
     "tied_tables": "Tied tables",
     "tied_accuracy": "Accuracy with ties",
     "intervals": "Confidence intervals",
+    "strata": "Strata and sparse studies",
 }
 INTRODUCTION = """# Benchmarks
 
