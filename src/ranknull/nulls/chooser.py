@@ -43,8 +43,9 @@ _WORK_ON_STRATA, _WORK_ON_A_STRATUM = 6e8, 6e6
 
 # A curve serves if it puts its own error below this. The true error is seldom larger.
 _MOST_ERROR, _MOST_ERROR_AMONG_MANY = 0.018, 0.03
-# Below this log p, which is 1e-4, Kendall's can be four times as large, so it keeps the first.
-_FAR_OUT = -9.2
+# Kendall's can be four times as large, so it keeps the first limit: in the mixture, and in the
+# saddlepoint below this log p, which is 1e-4, if a column has so few classes.
+_FAR_OUT, _COARSE = -9.2, 8
 # An estimate above this says only that the error may be of any size.
 _MEANINGLESS_ERROR = 0.05
 # Gini's index and the footrule are shuffled otherwise, which is less precise than this.
@@ -205,14 +206,17 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
     if form is Form.SUM:
         yield Attempt("saddlepoint", saddlepoint.tails, _MOST_ERROR_OF_SUMS)
     else:
-        far_error = _MOST_ERROR if form is Form.CONCORDANCE else 0.0
-        curve = partial(Attempt, most_error=error, far_error=far_error)
-        yield curve("mixture", mixture.tails, suits=_is_sparse)
+        is_strict = form is Form.CONCORDANCE and error > _MOST_ERROR
+        by_overlap = Attempt("mixture", mixture.tails, _MOST_ERROR if is_strict else error)
+        yield by_overlap._replace(suits=_is_sparse)
         yield Attempt(
             "exact", lambda d: count.tails(d, _LEAST_WORK, _WORK_ON_LUMPS), 0.0, suits=_is_sparse
         )
-        yield curve("saddlepoint", lambda d: saddlepoint.tails(d, error))
-        yield curve("mixture", mixture.tails, suits=lambda d: _is_lopsided(d) & ~_is_sparse(d))
+        smooth = Attempt("saddlepoint", lambda d: saddlepoint.tails(d, error), error)
+        if is_strict:
+            yield smooth._replace(suits=_is_coarse, far_error=_MOST_ERROR)
+        yield smooth._replace(suits=lambda d: ~_is_coarse(d)) if is_strict else smooth
+        yield by_overlap._replace(suits=lambda d: _is_lopsided(d) & ~_is_sparse(d))
     # The walk is short near an end of the null and among lumps, however many tables there are.
     needed = _WORK_AT_ONCE if form is Form.SUM else _WORK_WHEN_NEEDED
     grid = _WIDEST_GRID_BEFORE_SHUFFLES if form is Form.SUM else grid
@@ -270,6 +274,11 @@ def _simulate(designs: "Designs") -> "Tails":
     from ranknull.nulls.methods import simulated
 
     return simulated.tails(designs, _SIMULATED_ERROR, _SIMULATED_STEPS)
+
+
+def _is_coarse(designs: "Designs") -> np.ndarray:
+    classes = designs.patterns.classes
+    return np.minimum(classes[designs.x], classes[designs.y]) <= _COARSE
 
 
 def _is_lopsided(designs: "Designs") -> np.ndarray:

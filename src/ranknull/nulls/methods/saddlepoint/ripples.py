@@ -37,15 +37,14 @@ _OF_FEW = np.array([(OUTSIDE, OUTSIDE, 1), *((LARGEST, LARGEST, k) for k in rang
 _WEIGHTS = np.array([0, 1, 1, 1, 1, 2, 3, 4.0])
 # Scores that are not whole have no lattice to be corrected, and can nearly share a fine one.
 _HIGHER = np.array([(LARGEST, LARGEST, k) for k in range(8, 40)])
-# A steep tilt gathers a sparse column's rows at one end of the other, where the gaps may differ.
 _OF_MANY = np.array(
-    [
-        (USUAL, USUAL, 1),
-        (LARGEST, LARGEST, 1),
-        *((LARGEST, kind, 1) for kind in (USUAL, LOWEST, HIGHEST)),
-        *((kind, LARGEST, 1) for kind in (USUAL, LOWEST, HIGHEST)),
-    ]
+    [(USUAL, USUAL, 1), (USUAL, LARGEST, 1), (LARGEST, USUAL, 1), (LARGEST, LARGEST, 1)]
 )
+# A steep tilt gathers a sparse column's rows at one end of the other, where the gaps may differ.
+_OF_ENDS = np.array(
+    [(LARGEST, LOWEST, 1), (LARGEST, HIGHEST, 1), (LOWEST, LARGEST, 1), (HIGHEST, LARGEST, 1)]
+)
+_OF_STEEP = np.concatenate([_OF_MANY, _OF_ENDS])
 # Smaller ripples than the first are left out, and than the second get no second look. With the
 # third, no curve serves.
 _NEGLIGIBLE, _NOTICEABLE, _MARKED = 0.003, 0.012, 0.045
@@ -65,7 +64,11 @@ _STEP, _TILT, _HAZARD, _VARIANCE = range(4)
 
 
 def of_products(
-    designs: Designs, steps: Floats, tilts: Floats, hazards: Floats, variances: Floats
+    designs: Designs,
+    steps: Floats,
+    tilts: Floats,
+    hazards: Floats,
+    variances: Floats,
 ) -> Floats:
     """All in units of a product of scores. The lattice's own `steps` are corrected for."""
     patterns, x, y, each = (
@@ -85,7 +88,11 @@ def of_products(
 
 
 def _of_bins(
-    designs: Designs, steps: Floats, tilts: Floats, hazards: Floats, variances: Floats
+    designs: Designs,
+    steps: Floats,
+    tilts: Floats,
+    hazards: Floats,
+    variances: Floats,
 ) -> Floats:
     chosen, x, y = designs.used()
     each, few = (
@@ -105,24 +112,30 @@ def _of_bins(
         few.gaps[:, LARGEST],
     )
     periods = np.maximum(largest[x] * usual[y], usual[x] * largest[y])
-    rows = ((hazards * periods > np.pi * _NOTICEABLE) & (found < _MARKED)).nonzero()[0]
-    if len(rows):
+    is_steep = hazards * hazards * variances > _STEEP
+    is_open = (hazards * periods > np.pi * _NOTICEABLE) & (found < _MARKED)
+    if len(rows := is_open.nonzero()[0]):
         chosen, x, y = designs.take(rows).used()
         many = bins_of(designs.patterns, chosen, _MANY_BINS)
-        found[rows] = np.maximum(
-            found[rows], _at_harmonics(many, x, y, each[rows], _OF_MANY).max(1)
-        )
-    # A few classes of unlike sizes can come near a lattice by chance, at any frequency.
+        for at, kinds in ((~is_steep[rows], _OF_MANY), (is_steep[rows], _OF_STEEP)):
+            if len(part := rows[at]):
+                looked = _at_harmonics(many, x[at], y[at], each[part], kinds).max(1)
+                found[part] = np.maximum(found[part], looked)
+    if min(designs.patterns.classes.tolist()) <= _NARROW:
+        _scan_narrow(designs, each, is_steep | (steps == 0), found)
+    return _MARGIN * found
+
+
+def _scan_narrow(designs: Designs, each: Floats, is_wanted: np.ndarray, found: Floats) -> None:
+    """A few classes of unlike sizes can come near a lattice by chance, at any frequency."""
     classes = designs.patterns.classes
     is_narrow = np.minimum(classes[designs.x], classes[designs.y]) <= _NARROW
-    is_steep = (hazards * hazards * variances > _STEEP) | (steps == 0)
-    if len(rows := (is_narrow & is_steep & (found < _MARKED)).nonzero()[0]):
+    if len(rows := (is_narrow & is_wanted & (found < _MARKED)).nonzero()[0]):
         chosen, x, y = designs.take(rows).used()
         most = bins_of(designs.patterns, chosen, min(_MOST_BINS, int(classes[chosen].max())))
         scanned = _scanned(most.fields, most.counts, NO_TERMS, x, y, each[rows])
-        usual = _at_harmonics(most, x, y, each[rows], _OF_MANY).max(1)
+        usual = _at_harmonics(most, x, y, each[rows], _OF_STEEP).max(1)
         found[rows] = np.maximum(found[rows], np.maximum(scanned, usual))
-    return _MARGIN * found
 
 
 def _at_harmonics(bins: Bins, x: Integers, y: Integers, each: Floats, kinds: Integers) -> Floats:

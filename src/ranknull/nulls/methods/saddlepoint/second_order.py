@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ranknull._types import Floats
 from ranknull.nulls.tilting import likeliest_shares
@@ -22,8 +23,10 @@ def second_term(
     values, spare = np.eye(width) - shares[:, None], columns.argmax()
     values[..., spare] = scores - (shares * scores).sum(1, keepdims=True)
     masses, values = (rows[:, None] * shares).ravel(), values.reshape(-1, width)
-    variances, axes = np.linalg.eigh(values.T * masses @ values)
-    axes /= np.sqrt(variances)
+    factor, failure = dpotrf(values.T * masses @ values)
+    if failure:
+        return math.nan
+    axes = dtrtri(factor)[0]
     values = values @ axes
     lengths, by_row = (values**2).sum(1), values.reshape(len(rows), width, width)
     covariances = (by_row * shares[..., None]).transpose(0, 2, 1) @ by_row
