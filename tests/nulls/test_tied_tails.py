@@ -290,8 +290,9 @@ def test_one_rare_event_against_many_classes_is_counted():
         ("kendall", [10, 1] + [6] * 13, [0] * 6 + [2, 3, 3, 4, 3, 6, 6, 6, 6]),
         ("spearman", [26, 11, 67, *[11, 34] * 4, 11, 11], [0, 1] + [0] * 8 + [2, 3, 8]),
         ("kendall", [79, 57, 885], [31, 9, 125]),
+        ("kendall", [5, 6, 5, 17, 5, 5, 5, 5], [1, 2, 1, 3, 0, 0, 0, 0]),
     ],
-    ids=["one odd class", "another step at the end", "lumps on shifted lattices"],
+    ids=["one odd class", "another step at the end", "lumps on shifted lattices", "few rows"],
 )
 def test_lattices_that_odd_classes_hide(name, sizes, drawn, monkeypatch):
     x = column_of(sizes)
@@ -304,3 +305,11 @@ def test_the_mixture_places_each_overlaps_lattice():
     x, y = data_of([(0, 0, 31), (0, 1, 48), (1, 0, 9), (1, 1, 48), (2, 0, 125), (2, 1, 760)])
     found = rn.corr_test(x, y, method="mixture").pvalue
     assert found == near(exact_tails("spearman", x, y)["two-sided"], 0.03)
+
+
+@pytest.mark.parametrize("shared", [4, 7])
+def test_kendalls_mixture_knows_each_overlaps_parity(shared):
+    x, y = sparse_pair(19, 8, shared)
+    y[y > 0] = y[y > 0][::-1]
+    found = rn.corr_test(x, y, "kendall", method="mixture").pvalue
+    assert found == near(exact_tails("kendall", x, y)["two-sided"], 0.02)

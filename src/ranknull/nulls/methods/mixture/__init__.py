@@ -102,7 +102,9 @@ def _mix_each(
             else:
                 # Each overlap has a lattice of its own, and the total may fall between its points.
                 beyond = 0.0
-                if step and not is_concordance:
+                if is_concordance:  # the step is 2 only if no other rows tie
+                    beyond = (past - k * (mx + my) - k * (k - 1) // 2) % step
+                elif step:
                     beyond = (totals[d] + n[d] * a[BASE] * b[BASE] - k * unit) % step
                 is_between = tolerances[d] < beyond < step - tolerances[d]
                 past += step / 2 - beyond if is_between else 0.0

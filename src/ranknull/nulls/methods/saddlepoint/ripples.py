@@ -50,8 +50,8 @@ _OF_STEEP = np.concatenate([_OF_MANY, _OF_ENDS])
 _NEGLIGIBLE, _NOTICEABLE, _MARKED = 0.003, 0.012, 0.045
 # A scan's frequencies, times the deviation. Slower ripples belong to the bell itself.
 _SCAN = 0.7 * np.arange(6, 206)
-# Products get one where a column has so few classes; whole scores only below about p = 0.02.
-_NARROW, _STEEP = 3, 5.0
+# Products get one where a column has so few classes; whole scores only below about p = 0.04.
+_NARROW, _STEEP = 3, 4.0
 _MOST_SCALINGS = 30
 # For the peaks that get no look.
 _MARGIN = 1.2
@@ -135,7 +135,8 @@ def _scan_narrow(designs: Designs, each: Floats, is_wanted: np.ndarray, found: F
         most = bins_of(designs.patterns, chosen, min(_MOST_BINS, int(classes[chosen].max())))
         scanned = _scanned(most.fields, most.counts, NO_TERMS, x, y, each[rows])
         usual = _at_harmonics(most, x, y, each[rows], _OF_STEEP).max(1)
-        found[rows] = np.maximum(found[rows], np.maximum(scanned, usual))
+        # Such a lattice is sharp, so its harmonics add about as much again.
+        found[rows] = np.maximum(found[rows], 2 * np.maximum(scanned, usual))
 
 
 def _at_harmonics(bins: Bins, x: Integers, y: Integers, each: Floats, kinds: Integers) -> Floats:
