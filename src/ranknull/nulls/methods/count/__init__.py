@@ -27,7 +27,8 @@ _MOST_TERMS = 4e6
 NARROW_GRID = 0.02
 # Of the first grid. One finer grid follows if that is likely to be narrow.
 _GRID_PRECISION, _MOST_REFINED, _AIMED_GRID = 2000, 0.3, 0.015
-_FEW_TABLES = 1e7
+# So few tables are settled exactly. For one design with many totals, each walk has a share.
+_FEW_TABLES, _FEW_TABLES_IN_ALL = 1e6, 1e7
 # The mean over tie-breakings takes all n! of them, and the estimate of tables can be a little high.
 _LARGEST_N_ALWAYS_ENUMERATED = 10
 
@@ -68,7 +69,8 @@ def tails(designs: Designs, work: float, trial: float = 0.0) -> Tails:
     if np.count_nonzero(is_swept):
         _sweep(designs, (is_swept & np.isnan(found.error)).nonzero()[0], sizes, work, found)
         # Its lattice was too fine, or it had none. A narrow grid stands if there are many tables.
-        is_rough = ~(found.error <= NARROW_GRID) | (sizes.log_tables <= np.log(_FEW_TABLES))
+        few = np.maximum(_FEW_TABLES, _FEW_TABLES_IN_ALL / _sharers(designs, is_swept))
+        is_rough = ~(found.error <= NARROW_GRID) | (sizes.log_tables <= np.log(few))
         if len(chosen := (is_swept & is_walked & is_rough & (found.error != 0)).nonzero()[0]):
             _settle(designs, chosen, sizes, walks, work, found)
     if not can_walk:
