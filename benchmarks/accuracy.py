@@ -12,7 +12,7 @@ from scipy import stats
 
 import ranknull as rn
 from benchmarks.harness import Row, duration, seconds
-from ranknull.nulls.base import Null
+from ranknull.nulls.untied.base import Null
 
 LONGLEY = Path(__file__).parent.parent / "config" / "examples" / "longley.csv"
 _IN_R = """

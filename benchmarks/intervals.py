@@ -6,8 +6,8 @@ import numpy as np
 
 import ranknull as rn
 from benchmarks.harness import Row
-from ranknull.inference.intervals import intervals
-from ranknull.inference.options import checked_options
+from ranknull.nulls.options import checked_options
+from ranknull.nulls.plain.intervals import intervals
 from tests import populations
 
 _NAMES = ("spearman", "kendall", "gaussian", "fisher_yates")

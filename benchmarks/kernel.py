@@ -6,12 +6,12 @@ import numba
 import numpy as np
 
 from benchmarks.harness import Row, new_process, ratio, seconds
-from ranknull._text import duration
 from ranknull.building.speed import seconds_here
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.counting.lanes import WIDTH, fma, load, store
+from ranknull.common.text import duration
 from ranknull.counting.permanent import SpearmanCount
 from ranknull.counting.recurrences import KendallCount
+from ranknull.jit.lanes import WIDTH, fma, load, store
 
 _FMAS_PER_PRODUCT = 4
 

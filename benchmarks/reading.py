@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import Row, new_process, ratio, seconds
-from ranknull.batch.files import read_table
-from ranknull.batch.files.variables import variable_frames
+from ranknull.files import read_table
+from ranknull.files.variables import variable_frames
 
 _OURS = """
-from ranknull.batch.files import read_table, variables
+from ranknull.files import read_table, variables
 variables.variable_frames([read_table({!r})], in_rows=True)
 """
 _PANDAS = "import pandas; pandas.read_csv({!r}, sep='\\t', index_col=0)"

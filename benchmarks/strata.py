@@ -12,7 +12,7 @@ import ranknull as rn
 from benchmarks.harness import Row, duration, ratio, seconds
 from benchmarks.strata_data import random_strata
 from benchmarks.tied_data import counts, shares
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 from ranknull.nulls import chooser
 
 _CASES, _DEEPEST, _REFERENCE_ERROR = 120, np.log(1e-30), 0.004

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 
 _KINDS = (
     lambda u: u,

@@ -9,7 +9,7 @@ import numpy as np
 import ranknull as rn
 from benchmarks.harness import Row
 from benchmarks.tied_data import random_pair
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 from ranknull.nulls import chooser
 
 _CASES = 300

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 
 _ROWS = 5, 8, 12, 16, 20, 25, 30, 40, 50, 70, 100, 150, 300, 1000, 5000, 100_000
 

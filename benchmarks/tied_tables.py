@@ -13,7 +13,7 @@ from scipy import stats
 import ranknull as rn
 from benchmarks.harness import Row, new_process, ratio, seconds
 from benchmarks.tied_data import counts, ratings, shares
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 
 _SPARSE = 60, 5799, -3.6, 1.3, 1.2
 _SPARSE_RUN = f"""

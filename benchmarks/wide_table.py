@@ -20,8 +20,8 @@ import pandas as pd
 import ranknull as rn
 from benchmarks.harness import Row, duration
 from benchmarks.tied_data import counts
-from ranknull._types import Floats
 from ranknull.batch.reanalysis.plans import Plan, reading_megabytes
+from ranknull.common.types import Floats
 
 _ROWS, _COLUMNS, _THRESHOLD = 200, 20_000, 1e-4
 _FEWEST_COLUMNS = 6000

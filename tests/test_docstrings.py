@@ -15,8 +15,8 @@ from ranknull.distributions import pearson, vggfr
 from ranknull.inference.permutation import PermutationResult
 from ranknull.inference.power import Power
 from ranknull.inference.result import ConfidenceInterval
-from ranknull.nulls.base import Null
-from ranknull.nulls.exact import ExactNull
+from ranknull.nulls.untied.base import Null
+from ranknull.nulls.untied.exact import ExactNull
 
 # Users get these and do not make them, so they list attributes in place of parameters.
 RESULTS = (

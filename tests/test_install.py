@@ -66,7 +66,7 @@ def test_installed(source, tmp_path):
 def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
     import numba.core.caching
 
-    from ranknull._jit import compiled
+    from ranknull.jit import compiled
 
     monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
     assert compiled(lambda x: x + 1)(2) == 3

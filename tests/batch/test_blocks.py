@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import ranknull as rn
-from ranknull._names import ADJUSTMENTS
-from ranknull.batch.files import write_rows
 from ranknull.batch.pairs import adjustment, study, testing
 from ranknull.batch.reanalysis import job, splitting, status
 from ranknull.batch.reanalysis.blocks import blocks_of
 from ranknull.batch.reanalysis.loading import study_of
 from ranknull.batch.reanalysis.plans import Plan, rows_kept
+from ranknull.files import write_rows
+from ranknull.inputs.names import ADJUSTMENTS
 
 pytestmark = pytest.mark.filterwarnings("ignore:took")
 

@@ -6,8 +6,8 @@ from statsmodels.stats.multitest import multipletests
 from support import EXAMPLES, by_ratio
 
 import ranknull as rn
-from ranknull._names import ADJUSTMENTS
 from ranknull.batch.pairs import adjustment, testing
+from ranknull.inputs.names import ADJUSTMENTS
 
 COLUMNS = "x y coefficient n statistic pvalue pvalue_adjusted log_pvalue method note"
 

@@ -12,11 +12,11 @@ from scipy import stats
 from support import EXAMPLES
 
 import ranknull as rn
-from ranknull._names import ADJUSTMENTS, METHODS
 from ranknull.batch.reanalysis import heat_maps, status, wording
 from ranknull.batch.reanalysis.pictures import PValuePlot, scatter
 from ranknull.batch.reanalysis.report import write_report
 from ranknull.coefficients import COEFFICIENTS
+from ranknull.inputs.names import ADJUSTMENTS, METHODS
 
 
 def page_of(folder):

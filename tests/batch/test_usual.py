@@ -12,7 +12,7 @@ from support import EXAMPLES, by_ratio
 
 import ranknull as rn
 from ranknull.batch.pairs import testing
-from ranknull.batch.pairs.sweep import Sweep
+from ranknull.batch.pairs.screen import Sweep
 from ranknull.batch.reanalysis import job
 from ranknull.batch.reanalysis.loading import study_of
 from ranknull.batch.reanalysis.usual import usual_pvalues

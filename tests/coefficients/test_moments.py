@@ -4,7 +4,7 @@ import pytest
 
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.joint_moments import centred, joint_moment
-from ranknull.nulls.moments import null_moments
+from ranknull.nulls.untied.moments import null_moments
 
 
 @pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)

@@ -8,8 +8,8 @@ from scipy import stats
 from support import reference
 
 import ranknull as rn
-from ranknull._names import TIE_RULES
 from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.inputs.names import TIE_RULES
 
 every_coefficient = pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)
 orders = st.integers(2, 40).flatmap(lambda n: st.permutations(range(1, n + 1)))

@@ -14,7 +14,7 @@ from ranknull.counting.count import split
 from ranknull.counting.distribution import Counted
 from ranknull.counting.enumeration import CrossProductCount
 from ranknull.counting.permanent import GriddedScoreCount, SpearmanCount
-from ranknull.nulls.exact import ExactNull
+from ranknull.nulls.untied.exact import ExactNull
 
 
 @pytest.mark.parametrize("name", plain.RANK_COEFFICIENTS)

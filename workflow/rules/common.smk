@@ -3,7 +3,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from ranknull._text import duration
+from ranknull.common.text import duration
 from ranknull.building.config import checked_config
 from ranknull.building.jobs import use_this_python_in_jobs
 from ranknull.building.plan import Part, Plan, minutes_allowed

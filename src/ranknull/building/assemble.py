@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ranknull._files import atomic_path, remove_leftovers
 from ranknull.building.verify import verify_exact, verify_file
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.base import RankCoefficient
+from ranknull.common.atomic import atomic_path, remove_leftovers
 from ranknull.tables import exact, manifest
 from ranknull.tables.locations import SHIPPED
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ranknull._files import atomic_path
 from ranknull.building.tails import checks as tail_checks
 from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.common.atomic import atomic_path
 from ranknull.tables import exact, fitted, manifest
 from ranknull.tables.fitted import Arrays
 from ranknull.tables.locations import SHIPPED

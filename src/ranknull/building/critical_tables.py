@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ranknull._files import atomic_path
-from ranknull._types import Floats
 from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.common.atomic import atomic_path
+from ranknull.common.types import Floats
 from ranknull.inference.lookup import critical_value, pvalue
 from ranknull.plots._captions import COEFFICIENT_PHRASES
 from ranknull.plots._subjects import is_on_a_grid, tabulated_sizes

@@ -12,9 +12,9 @@ from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.base import Moments, SimulatedKurtosis
 from ranknull.coefficients.linear import LinearCoefficient
 from ranknull.counting.enumeration import LARGEST_N_TO_SORT
-from ranknull.nulls import fits
-from ranknull.nulls.moments import measured_kurtosis, null_moments
-from ranknull.nulls.untied import product_moment_outline
+from ranknull.nulls.untied import fits
+from ranknull.nulls.untied.choice import product_moment_outline
+from ranknull.nulls.untied.moments import measured_kurtosis, null_moments
 from ranknull.tables import fitted
 from ranknull.tables.fitted import Arrays
 
@@ -133,7 +133,7 @@ def _standardized_quantiles(settings: Config) -> Arrays:
 
 
 def _ladders(name: str) -> Arrays:
-    from ranknull.nulls.saddlepoint.untied import BINS, SMALLEST_N, climb_untied
+    from ranknull.nulls.untied.saddlepoint.cumulants import BINS, SMALLEST_N, climb_untied
 
     coefficient = RANK_COEFFICIENTS[name]
     assert isinstance(coefficient, LinearCoefficient)

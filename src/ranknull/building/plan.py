@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ranknull._text import duration
 from ranknull.building.speed import seconds_here
 from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.common.text import duration
 from ranknull.tables import exact
 from ranknull.tables.locations import SHIPPED
 

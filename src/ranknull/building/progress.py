@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ranknull._text import duration
+from ranknull.common.text import duration
 
 _SECONDS_BETWEEN_REPORTS = 20.0
 

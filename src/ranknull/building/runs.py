@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
 
-from ranknull._files import remove_leftovers
+from ranknull.common.atomic import remove_leftovers
 
 _LOCKS = Path(".snakemake", "ranknull")
 # How a run tells its jobs which locks to share.

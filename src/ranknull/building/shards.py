@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ranknull._files import atomic_path
-from ranknull._text import duration
-from ranknull._types import Integers
 from ranknull.building.progress import progress
 from ranknull.coefficients.base import RankCoefficient
+from ranknull.common.atomic import atomic_path
+from ranknull.common.text import duration
+from ranknull.common.types import Integers
 from ranknull.counting.count import split
 from ranknull.tables import exact, manifest
 

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 import ranknull
-from ranknull.batch.files import check_output
 from ranknull.cli import flags, messages, output
+from ranknull.files import check_output
 
 _MOST_SIZES = 100_000
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ranknull.batch import files
-from ranknull.batch.files.errors import shown
+from ranknull import files
 from ranknull.cli import flags, messages, output
+from ranknull.files.errors import shown
 
 if TYPE_CHECKING:
     from ranknull.distributions.pearson import Selection

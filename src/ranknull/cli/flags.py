@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection
 from dataclasses import fields
 from typing import Any
 
-from ranknull._names import ALTERNATIVES, METHODS, TIE_RULES, choose
-from ranknull.batch.files import FORMATS, PARQUET, ReadOptions
-from ranknull.batch.files.numerals import to_number
 from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients import COEFFICIENTS
 from ranknull.coefficients.base import Coefficient
 from ranknull.coefficients.robust_gamma import ORDERINGS
 from ranknull.coefficients.t_norms import T_NORMS
+from ranknull.files import FORMATS, PARQUET, ReadOptions
+from ranknull.files.numerals import to_number
+from ranknull.inputs.names import ALTERNATIVES, METHODS, TIE_RULES, choose
 
 FILE_HELP = "a CSV, TSV, Excel, Parquet, Stata or SPSS file; - is standard input"
 

@@ -6,8 +6,8 @@ import shutil
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ranknull._files import atomic_path
 from ranknull.cli import messages
+from ranknull.common.atomic import atomic_path
 from ranknull.workflow import CONFIG, PACKAGED
 
 _EXAMPLES = Path("config", "examples")

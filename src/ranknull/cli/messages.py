@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ranknull.batch.files.errors import counted as counted
-from ranknull.batch.files.rendering import text_cell
+from ranknull.files.errors import counted as counted
+from ranknull.files.rendering import text_cell
 
 # The library's messages speak of Python's arguments and functions.
 _AT_THE_COMMAND_LINE = {

@@ -5,9 +5,9 @@ from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ranknull._text import probability
-from ranknull.batch.files import chosen_format, write_rows, write_text
-from ranknull.batch.files.rendering import text_cell
+from ranknull.common.text import probability
+from ranknull.files import chosen_format, write_rows, write_text
+from ranknull.files.rendering import text_cell
 
 Row = Mapping[str, Any]
 

@@ -6,11 +6,11 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from ranknull._names import ADJUSTMENTS, choose
-from ranknull._text import probability
-from ranknull.batch import files
+from ranknull import files
 from ranknull.cli import flags, messages, output, pairs_report
-from ranknull.inference import checks
+from ranknull.common.text import probability
+from ranknull.inputs import checks
+from ranknull.inputs.names import ADJUSTMENTS, choose
 
 # A log file gets the progress bar too, once the run is long enough to be watched that way.
 _FEWEST_PAIRS_FOR_LOGGED_PROGRESS = 1_000_000
@@ -83,8 +83,8 @@ def run(given: Namespace) -> None:
     if given.threshold not in (None, 1):
         checks.as_probabilities("threshold", given.threshold)
 
+    from ranknull.batch.pairs.screen import COLUMNS, INTERVAL_COLUMNS, all_results
     from ranknull.batch.pairs.study import Questions, Study
-    from ranknull.batch.pairs.sweep import COLUMNS, INTERVAL_COLUMNS, all_results
     from ranknull.batch.reanalysis.notes import noted
 
     if given.matrix is not None:
@@ -127,7 +127,7 @@ def _as_matrix(pairs: Any, value: str) -> Any:
 
 
 def _variables(paths: list[str], given: Namespace) -> list[Any]:
-    from ranknull.batch.files.variables import variable_frames
+    from ranknull.files.variables import variable_frames
 
     return variable_frames(
         files.read_tables(paths, flags.read_options(given)),

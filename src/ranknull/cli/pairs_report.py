@@ -6,9 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ranknull.batch import files
-from ranknull.batch.files.errors import shown
-from ranknull.inference import checks
+from ranknull import files
+from ranknull.files.errors import shown
+from ranknull.inputs import checks
 
 if TYPE_CHECKING:
     from ranknull.batch.pairs.study import Study

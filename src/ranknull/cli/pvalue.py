@@ -9,8 +9,8 @@ import ranknull
 from ranknull.batch.recheck.attainable import attainable_values
 from ranknull.batch.recheck.printed import Rounded, read_number
 from ranknull.cli import flags, messages, output
-from ranknull.inference import checks
-from ranknull.nulls.methods.table import bounds_under, pvalues_under
+from ranknull.inputs import checks
+from ranknull.nulls.untied.pvalues import bounds_under, pvalues_under
 
 
 def add_arguments(parser: ArgumentParser) -> None:

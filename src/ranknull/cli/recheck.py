@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ranknull.batch import files
+from ranknull import files
 from ranknull.cli import flags, messages, output
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ranknull.batch.files import check_output
 from ranknull.cli import flags, messages, output
+from ranknull.files import check_output
 from ranknull.tables import locations, manifest
 
 _FAILED = 1

@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ranknull import ConstantInputWarning, CorrelationResult, corr_test
-from ranknull._input.labels import as_labels
-from ranknull._types import Floats, Integers
-from ranknull.batch import files
-from ranknull.batch.files.errors import shown
+from ranknull import ConstantInputWarning, CorrelationResult, corr_test, files
 from ranknull.cli import flags, messages, output
-from ranknull.inference import checks
+from ranknull.common.types import Floats, Integers
+from ranknull.files.errors import shown
+from ranknull.inputs import checks
+from ranknull.inputs.labels import as_labels
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,6 +1,5 @@
 """From data to a statistic. Each coefficient is described once, in a file of its own."""
 
-from ranknull._names import choose
 from ranknull.coefficients.base import Coefficient, RankCoefficient
 from ranknull.coefficients.borroni_zenga import BorroniZenga
 from ranknull.coefficients.distances import Footrule, Gini
@@ -10,6 +9,7 @@ from ranknull.coefficients.pearson import Pearson
 from ranknull.coefficients.r4 import R4
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.coefficients.spearman import Spearman
+from ranknull.inputs.names import choose
 
 RANK_COEFFICIENTS: dict[str, RankCoefficient] = {
     coefficient.name: coefficient

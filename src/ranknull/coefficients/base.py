@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients.breakings import mean_over_breakings
 from ranknull.coefficients.ranks import Ranks, break_ties
+from ranknull.common.types import Floats, Integers, Seed
 from ranknull.counting.count import Count
 
 # Closed forms for fourth moments divide by n - 2 and n - 3.

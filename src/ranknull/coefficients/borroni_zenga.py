@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats
 from ranknull.coefficients.base import Moments, SimulatedKurtosis
+from ranknull.common.types import Floats
 from ranknull.counting.count import Count
 from ranknull.counting.enumeration import BorroniZengaCount
 

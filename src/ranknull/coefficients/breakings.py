@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients.ranks import Ranks, break_ties
+from ranknull.common.types import Floats, Integers, Seed
 
 # In ranks handled. Every sample of ten can be enumerated, whatever its ties.
 _ENUMERATION_LIMIT = 10 * math.factorial(10) // 2

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats
 from ranknull.coefficients.base import Moments
 from ranknull.coefficients.linear import LinearCoefficient
 from ranknull.coefficients.ranks import Ranks
+from ranknull.common.types import Floats
 from ranknull.counting.count import Count
 from ranknull.counting.recurrences import FootruleCount
 from ranknull.counting.rings import GiniCount

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 
 # The block that each position belongs to, with blocks numbered in order of appearance.
 _Partition = tuple[int, ...]

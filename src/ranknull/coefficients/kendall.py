@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients.base import Form, Moments, RankCoefficient
 from ranknull.coefficients.ranks import Ranks, runs
+from ranknull.common.types import Floats, Integers, Seed
 from ranknull.counting.count import Count
 from ranknull.counting.recurrences import KendallCount
 

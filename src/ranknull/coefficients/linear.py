@@ -5,9 +5,9 @@ from abc import abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers, Seed
 from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.ranks import Ranks
+from ranknull.common.types import Floats, Integers, Seed
 
 
 class LinearCoefficient(RankCoefficient):

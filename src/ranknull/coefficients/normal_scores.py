@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Moments
 from ranknull.coefficients.linear import ProductCoefficient
 from ranknull.coefficients.ranks import Ranks, geometric_bins
+from ranknull.common.types import Floats, Integers
 from ranknull.counting.count import Count
 from ranknull.counting.enumeration import LARGEST_N_TO_SORT, SortedValueCount
 from ranknull.counting.permanent import GriddedScoreCount

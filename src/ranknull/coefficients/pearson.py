@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Seed
 from ranknull.coefficients.base import Coefficient
+from ranknull.common.types import Floats, Seed
 
 
 class Pearson(Coefficient):

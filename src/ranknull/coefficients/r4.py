@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats
 from ranknull.coefficients.base import Moments, SimulatedKurtosis
 from ranknull.coefficients.joint_moments import centred, joint_moment
 from ranknull.coefficients.ranks import geometric_bins
+from ranknull.common.types import Floats
 from ranknull.counting.count import Count
 from ranknull.counting.enumeration import LARGEST_N_TO_SORT, CrossProductCount, SortedValueCount
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 
 _LONG, _FEW = 5000, 32
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._names import choose
-from ranknull._types import Floats, Seed
-from ranknull._warnings import warn
 from ranknull.coefficients.base import Coefficient
 from ranknull.coefficients.t_norms import T_NORMS, TNorm, checked_t_norm
+from ranknull.common.types import Floats, Seed
+from ranknull.common.warnings import warn
+from ranknull.inputs.names import choose
 
 # How far a value b counts as above a, from (b - a) / radius, where that is positive.
 _GRADUAL: dict[str, Callable[[Floats], Floats]] = {

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers
 from ranknull.coefficients.base import Moments
 from ranknull.coefficients.linear import ProductCoefficient
 from ranknull.coefficients.ranks import Ranks
+from ranknull.common.types import Floats, Integers
 from ranknull.counting.count import Count
 from ranknull.counting.permanent import SpearmanCount
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 
 TNorm = Callable[[Floats, Floats], Floats]
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 from ranknull.counting.distribution import Counted
 
 # A cell holds at most this share of the tail p above it, times 1 + |log p|: 0.2% at p = 1e-4.

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ranknull._types import Integers
+from ranknull.common.types import Integers
 from ranknull.counting.distribution import Counted
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 
 # Values of a statistic that are closer than this are one value, apart from float rounding.
 ROUNDING = 1e-12

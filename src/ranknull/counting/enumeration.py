@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 from ranknull.counting.cells import merged_cells, symmetric
 from ranknull.counting.count import Count, exp_or_inf
 from ranknull.counting.distribution import ROUNDING, Counted

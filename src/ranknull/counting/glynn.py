@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._jit import compiled, inner
-from ranknull._types import Floats, Integers
-from ranknull.counting.lanes import WIDTH, fma, load, negate, splat, store
+from ranknull.common.types import Floats, Integers
+from ranknull.jit import compiled, inner
+from ranknull.jit.lanes import WIDTH, fma, load, negate, splat, store
 
 Lanes = Any
 Modulus = tuple[Lanes, Lanes]  # the prime and its reciprocal

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ranknull._jit import compiled
-from ranknull._types import Integers
+from ranknull.common.types import Integers
+from ranknull.jit import compiled
 
 PRIME_BITS = 50
 # Miller-Rabin with these bases is a proof for every number below 3·10^18.

@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 from ranknull.counting.cells import merged_cells
 from ranknull.counting.count import Count, exp_or_inf
 from ranknull.counting.distribution import Counted
@@ -88,7 +88,8 @@ class PermanentCount(Count):
         return np.concatenate(parts)
 
     def _permanents(self, points: Integers, prime: int, powers: Integers) -> Integers:
-        from ranknull.counting import glynn, lanes
+        from ranknull.counting import glynn
+        from ranknull.jit import lanes
 
         exponents = points.reshape(-1, 1, 1, lanes.WIDTH) * self.quadrant[:, :, None] % len(powers)
         entries, reciprocals = powers[exponents], powers[-exponents]

@@ -10,7 +10,7 @@ from abc import abstractmethod
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 from ranknull.counting.count import Count
 from ranknull.counting.distribution import LARGEST_N_WITH_COUNTS, Counted
 

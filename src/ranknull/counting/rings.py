@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._types import Floats
+from ranknull.common.types import Floats
 from ranknull.counting.recurrences import Recurrence
 
 # How many open rows want a positive column and a negative one, then the same for open columns.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ranknull._jit import compiled
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
+from ranknull.jit import compiled
 
 # Inner arrangements are taken this many at a time, to stay in the L1 cache.
 _BLOCK = 720

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ranknull._input.containers import as_numbers
+from ranknull.inputs.containers import as_numbers
 
 Floats = NDArray[np.float64]
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
-from ranknull.inference.columns import Columns
-from ranknull.inference.strata import StratifiedColumns
-from ranknull.nulls.base import two_sided
-from ranknull.nulls.ends import LOG_P, ends_of
+from ranknull.common.types import Floats, Integers
+from ranknull.nulls.numerics.extreme_tables import LOG_P, ends_of
+from ranknull.nulls.plain.columns import Columns
+from ranknull.nulls.stratified.columns import StratifiedColumns
+from ranknull.nulls.untied.base import two_sided
 
 
 def least_pvalues(columns: Columns | StratifiedColumns, x: Integers, y: Integers) -> Floats:

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._types import Floats, Seed
-from ranknull._warnings import warn
 from ranknull.coefficients.base import Coefficient
-from ranknull.inference.engine import results_of_samples, results_of_strata
-from ranknull.inference.intervals import intervals
-from ranknull.inference.options import Options, checked_options
+from ranknull.common.types import Floats, Seed
+from ranknull.common.warnings import warn
 from ranknull.inference.quick import quick_test
 from ranknull.inference.result import METHOD_NAMES, SOURCES, CorrelationResult, Results
 from ranknull.inference.samples import Samples
-from ranknull.inference.strata import check_strata
+from ranknull.nulls.engine import results_of_samples, results_of_strata
+from ranknull.nulls.options import Options, checked_options
+from ranknull.nulls.plain.intervals import intervals
+from ranknull.nulls.stratified.columns import check_strata
 
 
 def corr(
@@ -212,7 +212,7 @@ def _intervals(samples: Samples, r: Floats, options: Options, level: float) -> t
         for rows, x, y in samples.blocks():
             low[rows], high[rows] = intervals(x, y, r[rows], options, level)
     else:
-        from ranknull.inference.stratified_intervals import intervals_of_strata
+        from ranknull.nulls.stratified.intervals import intervals_of_strata
 
         for rows, columns, i, j in samples.within_strata(options):
             low[rows], high[rows] = intervals_of_strata(columns, i, j, r[rows], level)

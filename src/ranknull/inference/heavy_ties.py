@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ranknull._types import Integers
-from ranknull._warnings import warn
 from ranknull.coefficients.base import Coefficient, RankCoefficient
-from ranknull.inference.options import Options
-from ranknull.nulls.patterns import Patterns
+from ranknull.common.types import Integers
+from ranknull.common.warnings import warn
+from ranknull.nulls.options import Options
+from ranknull.nulls.tied.patterns import Patterns
 
 # How far a column's r with itself may move from 1, or its mean r with shuffles of itself from 0.
 _MOST_SHIFT = 0.25

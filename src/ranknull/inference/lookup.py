@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._groups import groups_of
-from ranknull._input.containers import as_numbers
-from ranknull._names import ALTERNATIVES, METHODS, choose
-from ranknull._types import Floats
 from ranknull.coefficients import find_coefficient
 from ranknull.coefficients.base import RankCoefficient
+from ranknull.common.arrays import groups_of
+from ranknull.common.types import Floats
 from ranknull.distributions.vggfr_fit_record import VGGFRFit
-from ranknull.inference import checks
-from ranknull.nulls import fits
-from ranknull.nulls.base import Null
-from ranknull.nulls.methods.table import pvalues_under
-from ranknull.nulls.untied import untied_null
+from ranknull.inputs import checks
+from ranknull.inputs.containers import as_numbers
+from ranknull.inputs.names import ALTERNATIVES, METHODS, choose
+from ranknull.nulls.untied import fits
+from ranknull.nulls.untied.base import Null
+from ranknull.nulls.untied.choice import untied_null
+from ranknull.nulls.untied.pvalues import pvalues_under
 from ranknull.tables.fitted import PEARSON
 from ranknull.tables.locations import search_setting
 

@@ -8,12 +8,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ranknull._types import Floats, Seed
 from ranknull.coefficients.base import Coefficient
+from ranknull.common.types import Floats, Seed
 from ranknull.inference.correlation import checked_samples
-from ranknull.inference.options import checked_options
-from ranknull.inference.shuffling import normal_log_pvalue, of_shuffles
-from ranknull.nulls.methods.shuffles import Shuffler
+from ranknull.nulls.options import checked_options
+from ranknull.nulls.resampling.pvalues import normal_log_pvalue, of_shuffles
+from ranknull.nulls.resampling.shuffler import Shuffler
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ranknull._types import Seed
 from ranknull.coefficients.base import Coefficient
 from ranknull.coefficients.pearson import Pearson
 from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.inference import checks
+from ranknull.common.types import Seed
 from ranknull.inference.correlation import corr_test
-from ranknull.inference.options import checked_options
+from ranknull.inputs import checks
+from ranknull.nulls.options import checked_options
 
 _ROWS_PER_BLOCK = 500_000
 # Enough shuffles for this many to be expected beyond the critical value.

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._names import NAN_POLICIES
-from ranknull._types import Integers, Seed
 from ranknull.coefficients.base import RankCoefficient
-from ranknull.inference.intervals import interval_of_permutation
-from ranknull.inference.options import Options, checked_options
+from ranknull.common.types import Integers, Seed
 from ranknull.inference.result import CorrelationResult, Significance
-from ranknull.inference.shuffling import of_shuffles
-from ranknull.nulls.base import Null
+from ranknull.inputs.names import NAN_POLICIES
 from ranknull.nulls.chooser import NEED_DESIGNS
-from ranknull.nulls.untied import untied_null
+from ranknull.nulls.options import Options, checked_options
+from ranknull.nulls.plain.intervals import interval_of_permutation
+from ranknull.nulls.resampling.pvalues import of_shuffles
+from ranknull.nulls.untied.base import Null
+from ranknull.nulls.untied.choice import untied_null
 from ranknull.tables.locations import search_setting
 
 _LARGEST_N = 500
@@ -81,7 +81,7 @@ def _prepared(
 
 
 def _shuffler(n: int, options: Options) -> Callable[[Integers, Seed], Significance]:
-    from ranknull.nulls.methods.shuffles import Shuffler
+    from ranknull.nulls.resampling.shuffler import Shuffler
 
     shared = Shuffler.of(options.coefficient, options.ties, np.arange(n), np.arange(n), None)
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._groups import nans
-from ranknull._names import METHODS
-from ranknull._text import probability
-from ranknull._types import Floats, Integers
-from ranknull.inference import checks
+from ranknull.common.arrays import nans
+from ranknull.common.text import probability
+from ranknull.common.types import Floats, Integers
+from ranknull.inputs import checks
+from ranknull.inputs.names import METHODS
 
 METHOD_NAMES = ("none", *METHODS)
 SOURCES = ("live", "table")

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._groups import chunks
-from ranknull._input.containers import as_data, is_pandas
-from ranknull._input.labels import as_labels
-from ranknull._names import NAN_POLICIES, choose
-from ranknull._types import Floats, Integers
-from ranknull._warnings import warn
 from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.inference import checks
-from ranknull.inference.columns import Columns
+from ranknull.common.arrays import chunks
+from ranknull.common.types import Floats, Integers
+from ranknull.common.warnings import warn
 from ranknull.inference.heavy_ties import TieWatch
-from ranknull.inference.options import Options
-from ranknull.inference.strata import StratifiedColumns
+from ranknull.inputs import checks
+from ranknull.inputs.containers import as_data, is_pandas
+from ranknull.inputs.labels import as_labels
+from ranknull.inputs.names import NAN_POLICIES, choose
+from ranknull.nulls.options import Options
+from ranknull.nulls.plain.columns import Columns
+from ranknull.nulls.stratified.columns import StratifiedColumns
 
 
 class ConstantInputWarning(RuntimeWarning):

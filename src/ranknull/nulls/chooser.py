@@ -16,8 +16,8 @@ from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.nulls.refusal import CannotServe
 
 if TYPE_CHECKING:
-    from ranknull.nulls.designs import Designs, Tails
-    from ranknull.nulls.strata.designs import Stratified
+    from ranknull.nulls.stratified.designs import Stratified
+    from ranknull.nulls.tied.designs import Designs, Tails
 
 # Without ties, where no table has the null.
 _SECONDS_AT_ONCE, SECONDS_WHEN_ASKED = 0.07, 30
@@ -162,8 +162,9 @@ def attempts(designs: "Designs | Stratified", method: str, pairs: int) -> Iterat
 
 
 def _within_strata(method: str, pairs: int) -> Iterator[Attempt]:
-    from ranknull.nulls.methods.count import NARROW_GRID
-    from ranknull.nulls.strata import convolution, saddlepoint, simulated
+    from ranknull.nulls.stratified import convolution, saddlepoint
+    from ranknull.nulls.stratified import importance_sampling as simulated
+    from ranknull.nulls.tied.count import NARROW_GRID
 
     if method == "normal":
         yield Attempt(method, saddlepoint.normal_tails)
@@ -207,7 +208,7 @@ def _within_strata(method: str, pairs: int) -> Iterator[Attempt]:
 
 
 def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
-    from ranknull.nulls.methods import count
+    from ranknull.nulls.tied import count
 
     work = max(_WORK_AT_ONCE * min(1, _FEW_PAIRS / pairs) ** 2, _LEAST_WORK)
     if form is Form.SUM:  # its curve is slower and less sure
@@ -219,7 +220,7 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
     )
     if form not in _CURVED:
         return
-    from ranknull.nulls.methods import mixture, saddlepoint
+    from ranknull.nulls.tied import mixture, saddlepoint
 
     error = _MOST_ERROR if pairs <= _FEW_PAIRS else _MOST_ERROR_AMONG_MANY
     if form is Form.SUM:
@@ -251,7 +252,7 @@ def _for_auto(form: Form, pairs: int) -> Iterator[Attempt]:
 
 def _by_name(form: Form, method: str) -> Iterator[Attempt]:
     if method == "exact":
-        from ranknull.nulls.methods import count
+        from ranknull.nulls.tied import count
 
         yield Attempt(
             method,
@@ -265,7 +266,7 @@ def _by_name(form: Form, method: str) -> Iterator[Attempt]:
 
 
 def _approximation(method: str) -> Attempt:
-    from ranknull.nulls.methods import curves, mixture, saddlepoint
+    from ranknull.nulls.tied import curves, mixture, saddlepoint
 
     fewest = _FEWEST_ROWS.get(method, 4)
     attempt = Attempt(
@@ -290,7 +291,7 @@ def _approximation(method: str) -> Attempt:
 
 
 def _simulate(designs: "Designs") -> "Tails":
-    from ranknull.nulls.methods import simulated
+    from ranknull.nulls.tied import importance_sampling as simulated
 
     return simulated.tails(designs, _SIMULATED_ERROR, _SIMULATED_STEPS)
 
@@ -322,6 +323,6 @@ def _can_be_deep(designs: "Designs") -> np.ndarray:
 
 
 def _is_past_shuffles(designs: "Designs") -> np.ndarray:
-    from ranknull.nulls.methods import saddlepoint
+    from ranknull.nulls.tied import saddlepoint
 
     return saddlepoint.tails_to_the_end(designs).log_smaller < _PAST_SHUFFLES

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._names import ALTERNATIVES, choose
-from ranknull._types import Floats, Integers
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.inference import checks
+from ranknull.common.types import Floats, Integers
 from ranknull.inference.lookup import critical_value, null
+from ranknull.inputs import checks
+from ranknull.inputs.names import ALTERNATIVES, choose
 from ranknull.plots._captions import METHOD_PHRASES, listed, paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

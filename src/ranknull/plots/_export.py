@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._files import atomic_path
+from ranknull.common.atomic import atomic_path
 from ranknull.plots._drawing import figure_of, house_style
 from ranknull.plots._font import quick_families
 from ranknull.plots._panel import Page, Panel

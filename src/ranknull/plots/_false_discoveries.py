@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._input.containers import as_numbers
-from ranknull._names import choose
-from ranknull._types import Floats, Integers, Seed
-from ranknull.inference import checks
+from ranknull.common.types import Floats, Integers, Seed
+from ranknull.inputs import checks
+from ranknull.inputs.containers import as_numbers
+from ranknull.inputs.names import choose
 from ranknull.plots._captions import COEFFICIENT_PHRASES, listed, paragraph, percent
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

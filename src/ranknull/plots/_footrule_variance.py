@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._types import Seed
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.inference import checks
+from ranknull.common.types import Seed
 from ranknull.inference.correlation import corr
+from ranknull.inputs import checks
 from ranknull.plots._captions import listed, paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._panel import Page, Panel, Scale, Series

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._names import choose
-from ranknull._types import Integers
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.base import Moments, SimulatedKurtosis
+from ranknull.common.types import Integers
 from ranknull.counting.enumeration import LARGEST_N_TO_SORT
-from ranknull.nulls.moments import null_moments
+from ranknull.inputs.names import choose
+from ranknull.nulls.untied.moments import null_moments
 from ranknull.plots._captions import listed, paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

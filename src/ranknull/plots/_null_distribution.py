@@ -9,7 +9,7 @@ import numpy as np
 
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.inference.lookup import null, pvalue
-from ranknull.nulls.fits import FittedNull
+from ranknull.nulls.untied.fits import FittedNull
 from ranknull.plots._captions import COEFFICIENT_PHRASES, about_methods, paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

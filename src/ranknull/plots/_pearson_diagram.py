@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._input.containers import as_numbers
-from ranknull._types import Floats
-from ranknull.inference import checks
+from ranknull.common.types import Floats
+from ranknull.inputs import checks
+from ranknull.inputs.containers import as_numbers
 from ranknull.plots._drawing import show
 from ranknull.plots._panel import Note, Panel, Scale, Series
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ranknull._types import Floats, Seed
 from ranknull.coefficients import COEFFICIENTS, RANK_COEFFICIENTS
-from ranknull.inference import checks
+from ranknull.common.types import Floats, Seed
 from ranknull.inference.lookup import null
 from ranknull.inference.power import power as simulated_power
+from ranknull.inputs import checks
 from ranknull.plots._captions import METHOD_PHRASES, listed, paragraph, percent
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

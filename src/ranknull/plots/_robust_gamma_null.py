@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._types import Seed
 from ranknull.coefficients.robust_gamma import RobustGamma
+from ranknull.common.types import Seed
 from ranknull.plots._captions import paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._panel import Note, Page, Panel, Scale, Series

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._names import choose
-from ranknull._types import Floats, Integers
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.inference import checks
+from ranknull.common.types import Floats, Integers
 from ranknull.inference.lookup import null
-from ranknull.nulls.exact import ExactNull
-from ranknull.nulls.methods.table import bounds_under, pvalues_under
+from ranknull.inputs import checks
+from ranknull.inputs.names import choose
+from ranknull.nulls.untied.exact import ExactNull
+from ranknull.nulls.untied.pvalues import bounds_under, pvalues_under
 from ranknull.plots._panel import Scale
 from ranknull.tables import exact
 from ranknull.tables.locations import copies_of

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ranknull._types import Floats
-from ranknull.inference import checks
+from ranknull.common.types import Floats
 from ranknull.inference.lookup import null, pvalue
+from ranknull.inputs import checks
 from ranknull.plots._captions import (
     COEFFICIENT_PHRASES,
     METHOD_PHRASES,

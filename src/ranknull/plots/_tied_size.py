@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._names import choose
-from ranknull._types import Seed
-from ranknull.inference import checks
+from ranknull.common.types import Seed
+from ranknull.inputs import checks
+from ranknull.inputs.names import choose
 from ranknull.plots._captions import COEFFICIENT_PHRASES, listed, paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._types import Floats
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.inference import checks
+from ranknull.common.types import Floats
 from ranknull.inference.lookup import critical_value, pvalue
+from ranknull.inputs import checks
 from ranknull.plots._captions import (
     COEFFICIENT_PHRASES,
     about_methods,

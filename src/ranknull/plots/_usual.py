@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull._input.containers import as_numbers
-from ranknull._types import Floats
-from ranknull.inference import checks
-from ranknull.inference.options import checked_options
+from ranknull.common.types import Floats
+from ranknull.inputs import checks
+from ranknull.inputs.containers import as_numbers
+from ranknull.nulls.options import checked_options
 
 #: What SciPy's `spearmanr` and `kendalltau` do with ties.
 USUAL_TESTS = {
@@ -26,8 +26,8 @@ class BothTests(NamedTuple):
 
 def both_tests(table: Floats, name: str, rng: np.random.Generator, up_to: float = 1) -> BothTests:
     """Of the columns that vary. To save time, a usual p-value above `up_to` may be given as 1."""
+    from ranknull.batch.pairs.screen import Sweep
     from ranknull.batch.pairs.study import Questions, Study
-    from ranknull.batch.pairs.sweep import Sweep
     from ranknull.batch.reanalysis.usual import usual_pvalues
 
     table = table[:, (table != table[0]).any(0)]

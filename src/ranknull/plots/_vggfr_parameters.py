@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from ranknull._names import choose
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.inference import lookup
+from ranknull.inputs.names import choose
 from ranknull.plots._captions import VGGFR, listed, paragraph
 from ranknull.plots._drawing import show
 from ranknull.plots._looks import LOOKS

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull._files import atomic_path
+from ranknull.common.atomic import atomic_path
 
 FORMAT_VERSION = 1
 # The oldest HDF5 layout that checksums its metadata, as Fletcher-32 does the data.

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from ranknull._files import atomic_path
+from ranknull.common.atomic import atomic_path
 from ranknull.tables import exact, fitted, format
 
 NAME = "manifest.json"

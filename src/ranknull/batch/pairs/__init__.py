@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from ranknull._types import Seed
 from ranknull.batch.pairs.matrices import matrix
+from ranknull.batch.pairs.screen import all_results
 from ranknull.batch.pairs.study import Questions, Study
-from ranknull.batch.pairs.sweep import all_results
 from ranknull.coefficients.base import Coefficient
+from ranknull.common.types import Seed
 
 __all__ = ["matrix", "pairwise"]
 

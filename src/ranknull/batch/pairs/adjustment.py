@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 
 _MOST_DISTINCT = 4_000_000
 # A p-value at its least must not miss that by a rounding error.

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ranknull._input.labels import as_labels
-from ranknull._input.sparse_rows import SparseRows, blocks_of
-from ranknull._names import choose
-from ranknull._types import Floats, Integers
-from ranknull._warnings import warn
 from ranknull.batch.pairs.tables import Table, table_of
+from ranknull.common.types import Floats, Integers
+from ranknull.common.warnings import warn
+from ranknull.inputs.labels import as_labels
+from ranknull.inputs.names import choose
+from ranknull.inputs.sparse_rows import SparseRows, blocks_of
 
 
 class Variables(NamedTuple):
@@ -110,8 +110,8 @@ def _read_files(
     paths = {name: path for name, path in given.items() if isinstance(path, str | os.PathLike)}
     if not paths:
         return {}
-    from ranknull.batch.files import read_table
-    from ranknull.batch.files.variables import variable_frames
+    from ranknull.files import read_table
+    from ranknull.files.variables import variable_frames
 
     tables = [read_table(path) for path in paths.values()]
     frames = variable_frames(

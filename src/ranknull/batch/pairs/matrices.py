@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ranknull._names import choose
+from ranknull.inputs.names import choose
 
 _KEY = "variables"
 

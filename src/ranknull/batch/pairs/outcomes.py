@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
+from ranknull.common.types import Floats, Integers
 
 
 class Labels(dict[str, int]):

@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple, Self
 
-from ranknull._names import ADJUSTMENTS, choose
-from ranknull._types import Seed
 from ranknull.batch.pairs.inputs import Variables, paired_variables
-from ranknull.inference import checks
-from ranknull.inference.options import Options, checked_options
-from ranknull.inference.strata import check_strata
+from ranknull.common.types import Seed
+from ranknull.inputs import checks
+from ranknull.inputs.names import ADJUSTMENTS, choose
+from ranknull.nulls.options import Options, checked_options
+from ranknull.nulls.stratified.columns import check_strata
 
 # The result takes about 200 bytes a row while it is built.
 _MOST_ROWS = 50_000_000

@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ranknull._groups import chunks
-from ranknull._input.containers import (
+from ranknull.common.arrays import chunks
+from ranknull.common.types import Floats, Integers
+from ranknull.common.warnings import warn
+from ranknull.inputs.containers import (
     as_arrow_table,
     as_data,
     is_sparse,
     named_columns,
     stored_index,
 )
-from ranknull._input.exact import Exact, joined
-from ranknull._input.labels import as_labels
-from ranknull._input.sparse_rows import SparseRows
-from ranknull._types import Floats, Integers
-from ranknull._warnings import warn
+from ranknull.inputs.exact import Exact, joined
+from ranknull.inputs.labels import as_labels
+from ranknull.inputs.sparse_rows import SparseRows
 
 
 class Table(NamedTuple):

@@ -6,22 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ranknull._groups import chunks, groups_of
-from ranknull._input.sparse_rows import blocks_of, like
-from ranknull._types import Floats, Integers
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.outcomes import Labels, Outcomes
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.coefficients.pearson import Pearson
+from ranknull.common.arrays import chunks, groups_of
+from ranknull.common.types import Floats, Integers
 from ranknull.inference.attainable import least_pvalues
-from ranknull.inference.columns import Columns
-from ranknull.inference.engine import results_of_pairs, results_of_samples, results_of_strata
 from ranknull.inference.heavy_ties import MostTied, TieWatch
-from ranknull.inference.intervals import SMALLEST_N, intervals, intervals_of_pairs
-from ranknull.inference.options import Options
 from ranknull.inference.result import Results
-from ranknull.inference.strata import StratifiedColumns
+from ranknull.inputs.sparse_rows import blocks_of, like
 from ranknull.nulls import chooser
+from ranknull.nulls.engine import results_of_pairs, results_of_samples, results_of_strata
+from ranknull.nulls.options import Options
+from ranknull.nulls.plain.columns import Columns
+from ranknull.nulls.plain.intervals import SMALLEST_N, intervals, intervals_of_pairs
+from ranknull.nulls.stratified.columns import StratifiedColumns
 
 _FEWEST_ROWS = 3
 # Pairs that can be slow come in small batches, for the sake of the progress bar.
@@ -140,7 +140,7 @@ class PairTester:
         r, options, ends = outcomes.statistic, self._options, np.full((2, len(outcomes.x)), np.nan)
         rows = np.flatnonzero(~np.isnan(r))
         if self._variables.strata is not None:
-            from ranknull.inference.stratified_intervals import intervals_of_strata
+            from ranknull.nulls.stratified.intervals import intervals_of_strata
 
             for part, columns, x, y in self._ranked(outcomes, rows):
                 ends[:, part] = intervals_of_strata(columns, x, y, r[part], level)

@@ -13,16 +13,16 @@ import numpy as np
 from tqdm import tqdm
 
 from ranknull import TableError
-from ranknull._types import Floats
 from ranknull.batch.pairs.outcomes import Outcomes
+from ranknull.batch.pairs.screen import Leftovers, Sweep
 from ranknull.batch.pairs.study import Study
-from ranknull.batch.pairs.sweep import Leftovers, Sweep
 from ranknull.batch.reanalysis.census import Census
 from ranknull.batch.reanalysis.notes import noted
 from ranknull.batch.reanalysis.plans import COUNT_BYTES, Block
 from ranknull.batch.reanalysis.usual import usual_pvalues
 from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.robust_gamma import RobustGamma
+from ranknull.common.types import Floats
 
 # Each is about a minute's work: at a few microseconds a pair, at 0.3 ms, and at 4 ms.
 _QUICK_PAIRS, _STRATIFIED_PAIRS, _SLOW_PAIRS = 2**24, 2**18, 2**14

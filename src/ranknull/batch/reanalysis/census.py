@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.sweep import Sweep
+from ranknull.batch.pairs.screen import Sweep
 from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.inference.options import Options
 from ranknull.inference.result import METHOD_NAMES
+from ranknull.nulls.options import Options
 
 _SHUFFLED = METHOD_NAMES.index("permutation")
 

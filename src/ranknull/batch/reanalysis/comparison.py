@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranknull._types import Floats, Integers
 from ranknull.batch.pairs.adjustment import Adjuster, Counts
-from ranknull.batch.pairs.sweep import Sweep
+from ranknull.batch.pairs.screen import Sweep
 from ranknull.batch.reanalysis.blocks import Held
 from ranknull.batch.reanalysis.pictures import PValuePlot
 from ranknull.batch.reanalysis.summaries import described_pairs
 from ranknull.batch.reanalysis.usual import usual_test
+from ranknull.common.types import Floats, Integers
 
 # A pair's kind is 1 if it is our discovery, plus 2 if it is one by the usual p-values.
 KINDS = "neither", "lost", "added", "both"

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
 from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.sweep import Sweep
+from ranknull.batch.pairs.screen import Sweep
 from ranknull.batch.pairs.testing import PairTester
+from ranknull.common.types import Floats, Integers
 
 MOST_WITH_NUMBERS = 24
 # A pixel takes under a byte of the page, and all of a table's coefficients share these.

@@ -14,7 +14,6 @@ from pathlib import Path
 import pandas as pd
 
 from ranknull import TableError
-from ranknull.batch.files import read_table, write_rows, write_text
 from ranknull.batch.reanalysis import provenance, sheet, splitting, status, summaries
 from ranknull.batch.reanalysis.loading import study_of
 from ranknull.batch.reanalysis.merging import Analysis, analysed, merged
@@ -22,6 +21,7 @@ from ranknull.batch.reanalysis.notes import noted
 from ranknull.batch.reanalysis.plans import Plan
 from ranknull.batch.recheck.tables import FIELDS, recheck
 from ranknull.building.fits import job_seed
+from ranknull.files import read_table, write_rows, write_text
 
 _FLAG = re.compile(
     r"(?<= --)(?:delimiter|decimal|encoding|sheet|\w+-row|id|columns|missing|exclude|order)\b"

@@ -2,10 +2,10 @@
 
 import warnings
 
-from ranknull.batch.files import read_tables
-from ranknull.batch.files.variables import variable_frames
 from ranknull.batch.pairs.study import Questions, Study
 from ranknull.batch.reanalysis import sheet
+from ranknull.files import read_tables
+from ranknull.files.variables import variable_frames
 
 
 def questions_of(row: sheet.Row) -> Questions:

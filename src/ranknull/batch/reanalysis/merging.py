@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ranknull.batch.pairs.screen import Kept, Sweep, progress_bar, stacked
 from ranknull.batch.pairs.study import Study
-from ranknull.batch.pairs.sweep import Kept, Sweep, progress_bar, stacked
 from ranknull.batch.reanalysis import summaries
 from ranknull.batch.reanalysis.blocks import Ending, Held, read_block, write_block
 from ranknull.batch.reanalysis.census import Census

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._groups import groups_of
-from ranknull._types import Floats, Integers
+from ranknull.common.arrays import groups_of
+from ranknull.common.types import Floats, Integers
 
 _SMALLEST_P, _CELLS_IN_A_UNIT, _CELLS_DRAWN = 1e-300, 200, 125
 _TICKS = 1, 0.05, 1e-3, 1e-6, 1e-12, 1e-30, 1e-100, 1e-300

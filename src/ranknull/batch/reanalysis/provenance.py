@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ranknull import __version__
-from ranknull.batch.files.source import is_readable_file
+from ranknull.files.source import is_readable_file
 from ranknull.tables import locations, manifest
 
 _PACKAGES = ("numpy", "scipy", "numba", "pandas", "h5py")

@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import jinja2
 
-from ranknull.batch.files import write_text
 from ranknull.batch.reanalysis import heat_maps, status, wording
+from ranknull.files import write_text
 
 _WHITE_TEXT_FROM = 0.75
 

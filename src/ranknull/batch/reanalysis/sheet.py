@@ -10,16 +10,16 @@ from typing import Any
 import jsonschema
 import yaml
 
-from ranknull._names import choose
-from ranknull.batch.files import InputError, ReadOptions, Table, read_table
-from ranknull.batch.files.errors import listed, shown
-from ranknull.batch.files.names import folded, nearest
-from ranknull.batch.files.numerals import MISSING, to_number
-from ranknull.batch.files.source import is_readable_file
 from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients.base import Coefficient
-from ranknull.inference.options import checked_options
-from ranknull.inference.strata import check_strata
+from ranknull.files import InputError, ReadOptions, Table, read_table
+from ranknull.files.errors import listed, shown
+from ranknull.files.names import folded, nearest
+from ranknull.files.numerals import MISSING, to_number
+from ranknull.files.source import is_readable_file
+from ranknull.inputs.names import choose
+from ranknull.nulls.options import checked_options
+from ranknull.nulls.stratified.columns import check_strata
 from ranknull.tables.manifest import sha256
 
 # A row with the schema's defaults filled in, as plain values that Snakemake can compare.

@@ -8,7 +8,6 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
-from ranknull._files import atomic_path
 from ranknull.batch.pairs.study import Study
 from ranknull.batch.reanalysis import sheet, status
 from ranknull.batch.reanalysis.blocks import blocks_of, write_block
@@ -16,6 +15,7 @@ from ranknull.batch.reanalysis.loading import questions_of, study_of
 from ranknull.batch.reanalysis.notes import noted
 from ranknull.batch.reanalysis.plans import Plan
 from ranknull.building.fits import job_seed
+from ranknull.common.atomic import atomic_path
 
 
 def plan_of(study: Study, pairs_per_block: int | None) -> Plan:

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranknull._groups import chunks
-from ranknull._types import Floats
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.outcomes import Outcomes
+from ranknull.batch.pairs.screen import Sweep
 from ranknull.batch.pairs.study import Study
-from ranknull.batch.pairs.sweep import Sweep
 from ranknull.batch.reanalysis import heat_maps
 from ranknull.batch.reanalysis.census import Census, is_at_floor, shuffles_floor
 from ranknull.batch.reanalysis.pictures import scatter
 from ranknull.batch.reanalysis.usual import usual_pvalues
+from ranknull.common.arrays import chunks
+from ranknull.common.types import Floats
 from ranknull.inference.result import METHOD_NAMES
 
 _DOUBTFUL_VERDICTS = ("significance changes", "disagrees", "impossible", "error")

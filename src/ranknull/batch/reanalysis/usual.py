@@ -4,10 +4,10 @@ import numpy as np
 from scipy.special import gammaln, ndtr, ndtri, stdtr
 
 import ranknull
-from ranknull._groups import groups_of
-from ranknull._types import Floats, Integers
 from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.sweep import Sweep
+from ranknull.batch.pairs.screen import Sweep
+from ranknull.common.arrays import groups_of
+from ranknull.common.types import Floats, Integers
 
 # The coefficients that are tested by t = r √((n − 2) / (1 − r²)), as `spearmanr` does.
 _TESTED_BY_T = ("spearman", "fisher_yates", "filliben", "gaussian", "pearson")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ranknull._text import probability
+from ranknull.common.text import probability
 
 COEFFICIENTS = {
     "spearman": ("Spearman's rho", "the correlation of the ranks"),

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 import ranknull
-from ranknull._types import Floats
 from ranknull.batch.recheck.printed import Rounded
 from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING
-from ranknull.nulls.exact import ExactNull
+from ranknull.nulls.untied.exact import ExactNull
 
 
 def attainable_values(coefficient: str, n: int, r: Rounded) -> Floats:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ranknull._names import ALTERNATIVES, choose
-from ranknull.batch.files import is_missing
 from ranknull.batch.recheck.printed import ReportedP, Rounded, read_n, read_p, read_r
 from ranknull.coefficients import COEFFICIENTS
-from ranknull.inference import checks
+from ranknull.files import is_missing
+from ranknull.inputs import checks
+from ranknull.inputs.names import ALTERNATIVES, choose
 
 _SYMBOLS = {"rho": "spearman", "ρ": "spearman", "tau": "kendall", "τ": "kendall"}
 _POSSESSIVE_AND_SYMBOL = re.compile(r"(?:['’]s)?(?:\s+(?:rho|ρ|tau|τ|r))?$")

@@ -5,8 +5,8 @@ import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
-from ranknull.batch.files.errors import shown
-from ranknull.batch.files.numerals import OTHER_MARK, to_number
+from ranknull.files.errors import shown
+from ranknull.files.numerals import OTHER_MARK, to_number
 
 _LOOKALIKES = str.maketrans("−–—‐‑,’·⩽⩾", "-----.'.≤≥", "\u200b\u200e\u200f\u2060\ufeff")
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:(?:e|[x×*]10\^?)([+-]?\d{1,6}))?(%?)")

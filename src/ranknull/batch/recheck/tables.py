@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ranknull._input.containers import named_columns
-from ranknull._names import ALTERNATIVES, METHODS, choose
-from ranknull._warnings import warn
-from ranknull.batch import files
-from ranknull.batch.files.errors import blamed_on
-from ranknull.batch.files.names import Names, folded, nearest
+from ranknull import files
 from ranknull.batch.recheck.claims import Claim, read_claim
 from ranknull.batch.recheck.verdicts import Outcome, judge
 from ranknull.coefficients import find_coefficient
-from ranknull.inference import checks
+from ranknull.common.warnings import warn
+from ranknull.files.errors import blamed_on
+from ranknull.files.names import Names, folded, nearest
+from ranknull.inputs import checks
+from ranknull.inputs.containers import named_columns
+from ranknull.inputs.names import ALTERNATIVES, METHODS, choose
 
 _NAMES_OF_R = ("r", "rho", "rs", "r_s", "ρ", "tau", "τ")
 FIELDS = ("|".join(_NAMES_OF_R), "n")

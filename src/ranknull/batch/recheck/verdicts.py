@@ -9,7 +9,7 @@ import ranknull
 from ranknull.batch.recheck.attainable import attainable_values
 from ranknull.batch.recheck.claims import Claim
 from ranknull.batch.recheck.printed import ReportedP
-from ranknull.nulls.methods.table import bounds_under, pvalues_under
+from ranknull.nulls.untied.pvalues import bounds_under, pvalues_under
 
 # A p-value that equals a printed bound must not miss it by a rounding error.
 _SLACK = 1e-12

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ranknull._text import duration
 from ranknull.building.fits import job_seed
 from ranknull.building.runs import as_job
 from ranknull.building.tails.rows import SHARD
 from ranknull.building.tails.simulation import simulate
 from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.common.text import duration
 
 
 @as_job()

@@ -7,7 +7,7 @@ import numpy as np
 from ranknull.building.tails.rows import row_of
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.counting.distribution import ROUNDING
-from ranknull.nulls.simulated_tails import Row
+from ranknull.nulls.untied.simulated_tails import Row
 from ranknull.tables.fitted import Arrays
 
 # Two simulations place their points differently, which matters where few pairings remain.

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ranknull._types import Floats, Integers
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.nulls.base import LOG_2
-from ranknull.nulls.walks.weights import jackknife_error
+from ranknull.common.types import Floats, Integers
+from ranknull.nulls.resampling.mcmc.weights import jackknife_error
+from ranknull.nulls.untied.base import LOG_2
 from ranknull.tables.fitted import TAILS, Arrays, Table, read_all
 from ranknull.tables.locations import SHIPPED
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ranknull._types import Floats
 from ranknull.coefficients.base import RankCoefficient
-from ranknull.nulls.margins import Margins
-from ranknull.nulls.walks.ascent import DRIFT, Stage, ascend
-from ranknull.nulls.walks.walkers import gait_of_ranks
-from ranknull.nulls.walks.weights import log_tails, log_weights_at
+from ranknull.common.types import Floats
+from ranknull.nulls.resampling.mcmc.proposals import gait_of_ranks
+from ranknull.nulls.resampling.mcmc.tempering import DRIFT, Stage, ascend
+from ranknull.nulls.resampling.mcmc.weights import log_tails, log_weights_at
+from ranknull.nulls.tied.margins import Margins
 
 # Depths are -log p. The full effort goes to a little past 1e-12, or to the last hundred orders.
 _PRECISE_DEPTH, _SPARED_AT_THE_END = 30.0, 5.0

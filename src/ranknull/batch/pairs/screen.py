@@ -1,0 +1,166 @@
+"""One coefficient's way through the pairs of a study, a batch at a time.
+
+The engine shares work within a batch, so the last digits of a p-value can depend on its
+neighbours. The batches therefore depend on the study alone, whoever tests which of them.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from ranknull.batch.pairs.adjustment import Adjuster
+from ranknull.batch.pairs.inputs import Variables
+from ranknull.batch.pairs.matrices import record_variables
+from ranknull.batch.pairs.outcomes import Outcomes
+from ranknull.batch.pairs.study import Study, check_row_count
+from ranknull.batch.pairs.testing import PairTester, Remarks
+from ranknull.common.types import Floats, Integers
+from ranknull.inference.result import METHOD_NAMES
+from ranknull.nulls.options import Options
+
+COLUMNS = (
+    "x",
+    "y",
+    "coefficient",
+    "n",
+    "statistic",
+    "pvalue",
+    "pvalue_adjusted",
+    "log_pvalue",
+    "method",
+    "note",
+)
+INTERVAL_COLUMNS = "ci_low", "ci_high"
+
+
+class Kept(NamedTuple):
+    """The pairs that become rows of the result."""
+
+    outcomes: Outcomes
+    #: [2, pair], or [0, pair] without a confidence level.
+    intervals: Floats
+
+    @classmethod
+    def joined(cls, parts: "list[Kept]") -> "Kept":
+        """Empties the list, to give its memory back."""
+        outcomes = Outcomes(*map(np.concatenate, zip(*(p.outcomes for p in parts), strict=True)))
+        whole = cls(outcomes, np.concatenate([part.intervals for part in parts], axis=1))
+        parts.clear()
+        return whole
+
+
+class Leftovers(NamedTuple):
+    """All else that some batches leave behind, for another process to take up."""
+
+    adjuster: Adjuster
+    remarks: Remarks
+
+
+class Sweep:
+    def __init__(self, study: Study, options: Options) -> None:
+        self.study, self.options, self._rows = study, options, 0
+        self.adjuster = adjuster = Adjuster(study.questions.adjust)
+        takes_least = adjuster.add_least if adjuster.needs_least else None
+        self.tester = PairTester(study.variables, options, takes_least)
+
+    @cached_property
+    def batches(self) -> range:
+        """The number of the first pair in each."""
+        return range(0, self.study.variables.pair_count, self.tester.batch_size)
+
+    def test(self, start: int, bar: tqdm | None = None) -> Outcomes:
+        """One of the `batches`."""
+        x, y = self._pairs(start)
+        outcomes = self.tester.test(x, y)
+        if bar is not None:
+            bar.update(len(x))
+        return outcomes
+
+    def _pairs(self, start: int) -> tuple[Integers, Integers]:
+        """The two variables of each."""
+        ends, total = self._ends, len(self.study.variables.names)
+        pairs = np.arange(start, min(start + self.batches.step, self.batches.stop))
+        rows = np.arange(*(ends.searchsorted(pairs[[0, -1]], "right") + np.arange(2)))
+        lengths = np.diff(np.minimum(ends[rows], pairs[-1] + 1), prepend=start)
+        return rows.repeat(lengths), pairs + (total - ends[rows]).repeat(lengths)
+
+    @cached_property
+    def _ends(self) -> Integers:
+        """How many pairs have each variable, or an earlier one, as their x."""
+        total, split = len(self.study.variables.names), self.study.variables.split
+        return np.cumsum(np.full(split, total - split) if split else np.arange(total - 1, 0, -1))
+
+    def is_kept(self, outcomes: Outcomes) -> np.ndarray:
+        threshold = self.study.questions.threshold
+        return np.ones(len(outcomes.x), bool) if threshold is None else outcomes.pvalue <= threshold
+
+    def sift(self, outcomes: Outcomes) -> Kept:
+        """What the threshold lets go is still adjusted for."""
+        _, _, threshold, level = self.study.questions
+        if threshold is not None:
+            self.adjuster.add_dropped(outcomes.pvalue[outcomes.pvalue > threshold])
+            outcomes = outcomes.take(np.flatnonzero(self.is_kept(outcomes)))
+        self.count_rows(rows := len(outcomes.x))
+        return Kept(
+            outcomes, self.tester.intervals(outcomes, level) if level else np.empty((0, rows))
+        )
+
+    def count_rows(self, rows: int) -> None:
+        self._rows += rows
+        check_row_count(self._rows)
+
+    @property
+    def leftovers(self) -> Leftovers:
+        return Leftovers(self.adjuster, self.tester.remarks)
+
+    def take_up(self, later: Leftovers) -> Integers:
+        """As if this sweep had tested the next batches itself. Gives their notes' new numbers."""
+        self.adjuster.take_up(later.adjuster)
+        return self.tester.take_up(later.remarks)
+
+    def result(self, kept: Kept) -> pd.DataFrame:
+        """Once every batch is in."""
+        self.tester.finish()
+        outcomes, names = kept.outcomes, self.study.variables.names
+        values = (
+            names.take(outcomes.x),
+            names.take(outcomes.y),
+            pd.Index([self.options.coefficient.name]).repeat(len(outcomes.x)),
+            outcomes.n,
+            outcomes.statistic,
+            outcomes.pvalue,
+            self.adjuster.adjusted(outcomes.pvalue),
+            outcomes.log_pvalue,
+            pd.Index(METHOD_NAMES).take(outcomes.method),
+            pd.Index(list(self.tester.labels)).take(outcomes.note),
+        )
+        columns = dict(zip(COLUMNS, values, strict=True))
+        columns.update(zip(INTERVAL_COLUMNS, kept.intervals, strict=False))
+        return pd.DataFrame(columns, copy=False)
+
+
+def all_results(study: Study, progress: bool) -> pd.DataFrame:
+    results = []
+    with progress_bar(study, progress) as bar:
+        for options in study.questions.tests:
+            sweep = Sweep(study, options)
+            kept = Kept.joined([sweep.sift(sweep.test(start, bar)) for start in sweep.batches])
+            results.append(sweep.result(kept))
+    return stacked(results, study.variables)
+
+
+def progress_bar(study: Study, is_shown: bool) -> tqdm:
+    return tqdm(
+        total=study.test_count, unit=" pairs", unit_scale=True, disable=not is_shown, delay=1
+    )
+
+
+def stacked(results: list[pd.DataFrame], variables: Variables) -> pd.DataFrame:
+    """Those of all the coefficients, as one."""
+    pairs = pd.concat(results, ignore_index=True) if len(results) > 1 else results[0]
+    names, split = variables.names, variables.split
+    record_variables(pairs, [names[:split], names[split:]] if split else [names])
+    return pairs

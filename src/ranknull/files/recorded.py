@@ -1,0 +1,140 @@
+"""Values as people record them: detection limits, words on a scale, dates and codes for gaps."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ranknull.common.types import Floats
+
+from .errors import CellError, listed, shown
+from .names import folded
+from .numerals import is_missing
+
+_DAYS = [f"{day}/{year}" for day in ("%d/%m", "%m/%d", "%d/%b", "%b/%d") for year in ("%Y", "%y")]
+_DAYS += ["%Y/%m/%d", "%y/%m/%d", "%d/%B/%Y", "%B/%d/%Y", "%b/%Y", "%B/%Y", "%m/%Y"]
+_CLOCK = r"(?i)^(.*?)[, ]*(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: UTC| GMT)?)?$"
+_BETWEEN_PARTS = re.compile(r"[-/,. ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)", re.IGNORECASE)
+_NINES = [float("9" * digits + end) for digits in range(2, 8) for end in ("", ".9", ".99")]
+_CODES = np.array([*_NINES, *np.negative(_NINES), -9, -666, -888, -8888, -32768])
+
+
+def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) -> Iterator[str]:
+    """Move each value written as <x below all others, and >x above. Yield a note on each side."""
+    for side, way, marks in (("below", 1, ("<", "≤", "<=")), ("above", -1, (">", "≥", ">="))):
+        rows = [
+            row for row, sign in enumerate(signs) if sign in marks and values[row] == values[row]
+        ]
+        if not rows:
+            continue
+        seen = way * values
+        widest = max(rows, key=lambda row: (seen[row], signs[row] != marks[0]))
+        limit, written = seen[widest], shown(cells[widest])
+        inside = (seen < limit) | ((seen == limit) & (signs[widest] != marks[0]))
+        inside[rows] = seen[rows] != limit
+        if inside.any():
+            row = int(inside.argmax())
+            if values[row] < 0 and values[row] in _CODES and row not in rows:
+                raise CellError(row, f"looks like a code. If so, pass --missing {cells[row]}.")
+            clash = "is another limit than" if row in rows else f"lies {side} the limit"
+            raise CellError(
+                row,
+                f"{clash} {written}, so their order is unknown. To tie them, write {written} for "
+                f"every value {side} that limit.",
+            )
+        values[rows] = stand_in = values[widest] - way * (abs(limit) / 2 or 1)
+        yield (
+            f"took {written} ({len(rows):,} of {len(values):,}) as tied {side} every measured "
+            f"value. Where ranks are not enough, as for Pearson's r, it counts as {stand_in:g}."
+        )
+
+
+def on_scale(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> Floats | None:
+    """Each cell's step on a scale that has them all. A step may be a word such as None."""
+    keys = {cell: folded(cell) for cell in set(cells)}
+    found = []
+    for scale in scales:
+        steps = {step: float(at) for at, step in enumerate(scale, start=1)}
+        if all(key in steps or is_missing(key) for key in keys.values()):
+            found.append(np.array([steps.get(keys[cell], np.nan) for cell in cells]))
+    found.sort(key=lambda values: np.isnan(values).sum())
+    if not found or np.isnan(found[0]).all():
+        return None
+    for rival in found[1:]:
+        both = ~np.isnan(found[0] + rival)
+        if not _have_one_order(found[0][both], rival[both]):
+            raise CellError(int(both.argmax()), "is on two scales that disagree. Give only one.")
+    return found[0]
+
+
+def scale_advice(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> tuple[bool, str]:
+    """Whether a column of words is mostly on a scale, and what would make it a variable."""
+    words = [cell for cell in cells if not is_missing(cell)]
+    for scale in scales:
+        off = [word for word in words if folded(word) not in scale]
+        if 0 < len(off) <= len(words) / 2:
+            return True, (
+                f"The scale lacks {listed(sorted(set(off)))}. Add that to --order, or pass "
+                f"--missing {shown(off[0])} if it stands for no answer."
+            )
+    return False, "If words have an order, list them from low to high after --order, with commas."
+
+
+def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
+    """Dates and times in days, and a note; None if the first value is neither."""
+    import pandas as pd
+
+    rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
+    written = pd.Series([cells[row] for row in rows], dtype=object)
+    if not rows or not re.search(r"\d", written[0]):
+        return None
+    parts = written.str.extract(_CLOCK)
+    hours, minutes, seconds = parts[[1, 2, 3]].astype(float).fillna(0).to_numpy().T
+    half = parts[4].fillna("").str.lower()
+    hours = np.where(half == "", hours, hours % 12 + 12 * (half == "pm"))
+    clock = (3600 * hours + 60 * minutes + seconds) / 86400
+    slashed = parts[0].str.replace(_BETWEEN_PARTS, "/", regex=True)
+    # Nobody puts the month first between points, or a short year first but between dashes.
+    unused = ("%m/%d",) * bool(re.match(r"\d+\.", written[0])) + ("%y",) * ("-" not in written[0])
+    readings = [np.where(slashed == "", clock, np.nan)] if slashed[0] == "" else []
+    for form in ["ISO8601", *(form for form in _DAYS if not form.startswith(unused))]:
+        texts, added = (written, 0) if form == "ISO8601" else (slashed, clock)
+        if pd.to_datetime(texts[:1], format=form, errors="coerce", utc=True).notna().all():
+            times = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
+            # A year of two digits that comes out in the future may be of either century.
+            times = times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form))
+            since = times.dt.tz_localize(None).to_numpy() - np.datetime64(0, "s")
+            readings.append(since / np.timedelta64(1, "D") + added)
+    if not readings:
+        return None
+    times, *rivals = sorted(readings, key=lambda times: np.isnan(times).sum())
+    remedy = "Write dates as YYYY-MM-DD, and times as HH:MM:SS."
+    if np.isnan(times).any():
+        row = rows[np.isnan(times).argmax()]
+        raise CellError(row, f"can't be read as a date or time. {remedy}")
+    for rival in rivals:
+        if not np.isnan(rival).any() and (differ := np.abs(rival - times) > 0.5).any():
+            problem = "could have the day or the month first, or else the year"
+            raise CellError(rows[differ.argmax()], f"{problem}. {remedy}")
+    days = np.full(len(cells), np.nan)
+    days[rows] = times
+    first, last = written[times.argmin()], written[times.argmax()]
+    return days, f"took dates or times as a number of days, from {shown(first)} to {shown(last)}."
+
+
+def likely_codes(values: Floats, *, only_negative: bool) -> dict[float, list[int]]:
+    """The variables, by their row in `values`, in which a value such as -9999 stands far apart."""
+    found: dict[float, list[int]] = {}
+    for extreme in (np.fmin,) if only_negative else (np.fmin, np.fmax):
+        ends = extreme.reduce(values, axis=1)
+        for at in np.flatnonzero(np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)):
+            code, rest = ends[at], values[at][np.isfinite(values[at])]
+            rest = rest[~np.isin(rest, _CODES[np.abs(_CODES) >= abs(code) / 11])]
+            is_apart = len(rest) > 1 and np.abs(rest - code).min() > 2 * np.ptp(rest)
+            if code <= -999 or is_apart or (code < 0 and len(rest) and rest.min() >= 0):
+                found.setdefault(code, []).append(int(at))
+    return found
+
+
+def _have_one_order(one: Floats, other: Floats) -> bool:
+    return bool((np.unique_inverse(one)[1] == np.unique_inverse(other)[1]).all())

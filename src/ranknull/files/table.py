@@ -1,0 +1,214 @@
+"""A user's table, whose columns are read as numbers or as text when they are asked for."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ranknull.common.types import Floats
+from ranknull.common.warnings import warn
+
+from .errors import InputError, blamed_on, listed, shown
+from .grid import as_cells, as_text
+from .layout import Layout
+from .names import Names
+from .numerals import MISSING
+from .options import ReadOptions
+from .values import Values
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What R and pandas leave above row names, the latter after a round trip.
+_ROW_NAME_HEADINGS = ("", "Unnamed: 0")
+
+
+class Table:
+    """Named columns of cells. Every method that takes a name forgives spaces and letter case.
+
+    Attributes
+    ----------
+    source : the path as given, or "standard input"
+    sha256 : of the bytes as they came, before any decompression
+    names : the columns' names, all distinct, without the column of row names
+    row_names : the unnamed first column that R and pandas write, or None
+    id_name : the column of ids in a known export, or None
+    has_samples_in_header : whether it is a known export with a gene or the like in each row
+    left_out : columns that are neither variables nor samples, unless they are asked for by name
+    notes : choices made in reading that the user should be told of
+    row_faults : in a list of records, what is wrong with each row (from 0) that has too many cells
+    """
+
+    def __init__(self, layout: Layout, source: str, sha256: str, options: ReadOptions) -> None:
+        self.source, self.sha256 = source, sha256
+        self.notes = tuple(f"{source}: {note}" for note in layout.notes)
+        self.row_faults = layout.row_faults
+        self.row_names: tuple[str, ...] | None = None
+        headings, data, columns = layout.headings, layout.data, layout.columns
+        if len(headings) > 1 and headings[0] in _ROW_NAME_HEADINGS:
+            self.row_names = tuple(map(as_text, as_cells(data[0])))
+            layout = replace(layout, headings=headings[1:], data=data[1:], columns=columns[1:])
+        self._layout = layout
+        self._names = Names(layout.headings, layout.column_unit, layout.columns)
+        self.names = self._names.distinct
+        self.id_name: str | None = None
+        if export := layout.export:
+            options = replace(options, missing=(*options.missing, *export.missing))
+            ids = filter(re.compile(export.ids, re.IGNORECASE).fullmatch, self.names)
+            is_first = export.starts_with_ids and not self.row_names
+            self.id_name = next(ids, self.names[0] if is_first else None)
+        self.has_samples_in_header = bool(export and export.has_samples_in_header)
+        self._values = Values(layout, self.names, source, options)
+        self.left_out = [
+            self.names[at]
+            for at, number in enumerate(layout.columns)
+            if number in layout.annotations and self._values.steps(at) is None
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Table {self.source!r}: {len(self)} rows, {len(self.names)} columns>"
+
+    def __len__(self) -> int:
+        return len(self._layout.lines)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._names
+
+    @property
+    def lines(self) -> list[int]:
+        """Each row's line in a text file, or its row in a sheet, counted from 1."""
+        return list(self._layout.lines)
+
+    def place(self, row: int) -> str:
+        """Where a row, counted from 0, is in the file: "line 7", for use in messages."""
+        return f"{self._layout.unit} {self._layout.lines[row]}"
+
+    def find(self, name: str) -> str:
+        """The table's own spelling of a name."""
+        return self.names[self._position(name)]
+
+    def text(self, name: str) -> list[str]:
+        """A column as it was typed, without surrounding spaces."""
+        cells = self._values.as_typed(self._position(name))
+        return [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
+
+    def records(self) -> list[dict[str, str]]:
+        """Every row as it was typed, by column name. The user's codes for gaps are blank."""
+        columns = (map(as_text, self._values.cells(at)) for at in range(len(self.names)))
+        return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def groups(self, name: str) -> list[str | None]:
+        """A column as labels, with None for missing ones."""
+        cells = map(as_text, self._values.cells(self._position(name)))
+        labels = [None if c.lower() in MISSING else unicodedata.normalize("NFC", c) for c in cells]
+        spellings: dict[str, str] = {}
+        for label in filter(None, dict.fromkeys(labels)):
+            bare = unicodedata.normalize("NFKC", label).casefold().rstrip(".").replace(" ", "")
+            if (first := spellings.setdefault(bare, label)) != label:
+                warn(
+                    f"{self.source}: took {shown(first)} and {shown(label)} for different groups "
+                    f"of {shown(name)}. If they are one, spell them alike."
+                )
+                break
+        return labels
+
+    def is_text(self, name: str) -> bool:
+        """Whether a column is mostly words, which are not steps on a scale."""
+        return self._values.is_text(self._position(name))
+
+    def numbers(self, name: str, *, as_recorded: bool = False) -> Floats:
+        """A column as floats, with NaN for missing values. Any word in it is an error.
+
+        `as_recorded` also takes dates and detection limits, which give an order but no measure.
+        """
+        return self._values.matrix([self._position(name)], as_recorded)[0]
+
+    def numeric(
+        self,
+        id_column: str | None = None,
+        *,
+        names: Sequence[str] | None = None,
+        as_recorded: bool = False,
+        without: str | None = None,
+    ) -> tuple[pd.DataFrame, list[str]]:
+        """The columns of numbers, and the names of the text columns left out.
+
+        The index is `id_column`, which then belongs to neither, or else the row names.
+        With `names`, only those columns are read, and one that holds text is an error. The column
+        `without`, if there is one, is not read.
+        """
+        import pandas as pd
+
+        index = self.row_names if id_column is None else self.labels(id_column)
+        unused = {id_column and self.find(id_column)}
+        unused |= {self.find(without)} if without and without in self else set()
+        unused |= {self.id_name, *self.left_out} if names is None else set()
+        wanted = range(len(self.names)) if names is None else map(self._position, names)
+        kept = dict.fromkeys(at for at in wanted if self.names[at] not in unused)
+        skipped = [at for at in kept if names is None and self._values.is_text(at)]
+        for at in skipped:
+            del kept[at]
+            if self._values.options.order and (near := self._values.scale_advice(at))[0]:
+                self._values.note(at, near[1])
+        values = self._values.matrix(list(kept), as_recorded)
+        frame = pd.DataFrame(values.T, index, [self.names[at] for at in kept], copy=False)
+        return frame, [self.names[at] for at in skipped]
+
+    def labels(self, id_column: str | None = None) -> list[str] | None:
+        """What identifies each row: `id_column`, or else the row names, or else None.
+
+        Rows are matched on these, so an empty or repeated one is an error.
+        """
+        labels = self.row_names if id_column is None else self.text(id_column)
+        if labels is None:
+            return None
+        first_use: dict[str, int] = {}
+        for row, label in enumerate(labels):
+            if not label:
+                raise InputError(f"{self.source}: {self.place(row)} has no id. Give it one.")
+            if first_use.setdefault(label, row) != row:
+                raise InputError(
+                    f"{self.source}: {self.place(first_use[label])} and {self.place(row)} "
+                    f"share the id {shown(label)}. Give each its own."
+                )
+        return list(labels)
+
+    def transposed(self, id_column: str | None = None) -> Table:
+        """The table with its rows as columns, for files that have a variable in each row.
+
+        The new names come from `id_column`, or else the row names, or else the first column of
+        text. Other text columns describe the variables, so they are left out, with a note.
+        """
+        naming = self.find(id_column) if id_column else self.id_name
+        unused = {naming, self.id_name, *self.left_out}
+        rest = [at for at, name in enumerate(self.names) if name not in unused]
+        kept = [at for at in rest if not self._values.is_text(at, limits_are_numbers=True)]
+        described = [self.names[at] for at in sorted(set(rest) - set(kept))]
+        if naming is None and self.row_names is None and described:
+            naming = described.pop(0)
+        if not kept:
+            raise InputError(
+                f"{self.source}: there are no columns of numbers. If the words have an order, "
+                "list them from low to high after --order, with commas."
+            )
+        old = self._layout
+        layout = Layout(
+            headings=["", *(self.text(naming) if naming else self.row_names or [""] * len(self))],
+            data=[[self.names[at] for at in kept], *(old.data[at] for at in kept)],
+            lines=[old.columns[at] for at in kept],
+            columns=[0, *old.lines],
+            unit=old.column_unit,
+            column_unit=old.unit,
+            delimiter=old.delimiter,
+            notes=[f"skipped the text columns {listed(described)}"] if described else [],
+            mark=old.mark,
+            is_turned=True,
+        )
+        return Table(layout, self.source, self.sha256, self._values.options)
+
+    def _position(self, name: str) -> int:
+        with blamed_on(self.source):
+            return self._names.position(name)

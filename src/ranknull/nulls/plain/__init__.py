@@ -1,0 +1,1 @@
+"""The plain null model: all pairings of the rows are equally likely."""

@@ -1,0 +1,145 @@
+"""One tail that shuffles cannot reach, from walks that are pushed out to the observed r.
+
+Walks fail where a few rows among very many carry the statistic, since the swap that matters is
+hardly ever tried. So every stage must fit the last, and a bound is checked from the other side.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ranknull.coefficients.base import Coefficient, Form, RankCoefficient
+from ranknull.common.types import Floats
+from ranknull.nulls.resampling.mcmc.kernels import Indices
+from ranknull.nulls.resampling.mcmc.proposals import FEWEST_WALKERS, Gait, gait_of_sample
+from ranknull.nulls.resampling.mcmc.tempering import DRIFT, Stage, ascend, fall_back
+from ranknull.nulls.resampling.mcmc.weights import jackknife_error, log_tails
+
+# For each of the fewest walkers at each tilt, on a first ascent that finds out what one costs.
+_FEWEST_DRAWS = 8
+# Student's t for a 99% interval, with that many walkers.
+_REACH = 2.75
+# Five times what chance gives with the fewest draws.
+_MOST_MISFIT = 0.45
+# An interval that reaches further up than a factor of three says too little about its middle.
+_WIDEST = 1.1
+_ORDERS_OF_TIES = 100
+_SHARE_FOR_EACH_TAIL, _NEGLIGIBLE = 0.8, 7.0
+
+
+class Estimate(NamedTuple):
+    """The log of a tail, and a 99% interval. A tail that is not well known is its upper end."""
+
+    log_p: float
+    low: float
+    high: float
+
+    @property
+    def is_bound(self) -> bool:
+        return self.log_p == self.high > self.low
+
+
+UNKNOWN = Estimate(0.0, -math.inf, 0.0)
+
+
+class Limits(NamedTuple):
+    #: The standard error to aim for, and the work allowed for that.
+    error: float
+    work: float
+    #: A tail whose log is shown to be below this is followed no further.
+    deepest: float
+
+
+class Target(NamedTuple):
+    """P(sign·R ≥ r) is wanted."""
+
+    sign: int
+    #: The least, the mean and the greatest r, which differ if it is itself simulated.
+    r: Floats
+    #: A pairing out there.
+    pairing: Indices
+
+
+def of_sample(
+    coefficient: Coefficient,
+    ties: str,
+    x: NDArray,
+    y: NDArray,
+    sign: int,
+    rng: np.random.Generator,
+    limits: Limits,
+) -> Estimate:
+    """The upper tail (`sign` 1), the lower (-1), or that of |r| (0)."""
+    gait = gait_of_sample(coefficient, ties, x, y, rng)
+    is_noisy = isinstance(coefficient, RankCoefficient) and coefficient.form(ties) is Form.BREAKINGS
+    orders = _ORDERS_OF_TIES if is_noisy else 1
+    if (orders + gait.walkers) * gait.start_cost > limits.work:
+        return UNKNOWN
+    # A mean over a few breakings depends on the order of tied rows, and is right on average.
+    by_x, by_y = ([np.lexsort((rng.random(len(v)), v)) for _ in range(orders)] for v in (x, y))
+    pairings = [np.argsort(b)[a].astype(np.uint32) for a, b in zip(by_x, by_y, strict=True)]
+    values = gait.values_of(pairings)
+    side = sign or (1 if values[0] > 0 else -1)
+    r = np.sort(side * np.array([values.min(), values.mean(), values.max()]))
+    return (_tail if sign else _both_tails)(gait, Target(side, r, pairings[0]), rng, limits)
+
+
+def _both_tails(gait: Gait, target: Target, rng: np.random.Generator, limits: Limits) -> Estimate:
+    """P(|R| ≥ r). The other side of the null may not reach so far, and then adds nothing."""
+    limits = limits._replace(work=limits.work * _SHARE_FOR_EACH_TAIL)
+    if (own := _tail(gait, target, rng, limits)) == UNKNOWN:
+        return own
+    mirrored = Target(-target.sign, target.r, gait.n - 1 - target.pairing)
+    deepest = max(own.log_p - _NEGLIGIBLE, limits.deepest)
+    other = _tail(gait, mirrored, rng, limits._replace(deepest=deepest))
+    return _with_interval(*np.logaddexp(own, other))
+
+
+def _tail(gait: Gait, target: Target, rng: np.random.Generator, limits: Limits) -> Estimate:
+    draws = max(4.0, _FEWEST_DRAWS * FEWEST_WALKERS / gait.walkers)
+    found, error, spent = _attempt(gait, target, rng, draws, limits)
+    # A longer ascent wastes less on settling, which leaves room for its cost to vary.
+    if spent and (more := min((error / limits.error) ** 2, limits.work / spent - 1)) > 1.5:
+        longer = limits._replace(work=1.5 * limits.work)
+        again, _, cost = _attempt(gait, target, rng, more * draws, longer)
+        # If it only ran out of work, the first stands. If its stages misfit, the first is in doubt.
+        return found if again.low == -math.inf < found.low and cost > limits.work else again
+    return found
+
+
+def _attempt(
+    gait: Gait, target: Target, rng: np.random.Generator, draws: float, limits: Limits
+) -> tuple[Estimate, float, float]:
+    """Also the walk's own standard error, and its cost."""
+    points, stages, spent = target.r - DRIFT, [], 0.0
+    for stage in ascend(gait, target.sign, points[-1], lambda depth: draws, rng, limits.work):
+        spent = stage.cost
+        if not stage.misfit <= _MOST_MISFIT:
+            break
+        stages.append(stage)
+        if stage.log_bound(points[0])[-1] < limits.deepest:
+            return _bound(gait, target, stage, rng), 0.0, spent
+    if not stages:
+        return UNKNOWN, 0.0, spent
+    if np.mean((stages[-1].values >= points[1]).any(1)) < 0.5:
+        return _bound(gait, target, stages[-1], rng), math.inf, spent
+    logs = log_tails(stages, points)
+    (most, middle, least), errors = logs[-1], jackknife_error(logs)
+    # Noise in r also widens the null, by the square of what it does to the tail.
+    low = least - _REACH * errors[2] - (most - middle) ** 2 / 10
+    return _with_interval(middle, low, most + _REACH * errors[0]), errors[1], spent
+
+
+def _with_interval(log_p: float, low: float, high: float) -> Estimate:
+    return Estimate(log_p if high - log_p <= _WIDEST else high, low, high)
+
+
+def _bound(gait: Gait, target: Target, stage: Stage, rng: np.random.Generator) -> Estimate:
+    """Chernoff's, unless walkers that start at the target stay there: the others then missed it."""
+    if not fall_back(gait, stage, target.pairing, rng):
+        return UNKNOWN
+    logs = stage.log_bound(target.r[0] - DRIFT)
+    bound = min(logs[-1] + _REACH * float(jackknife_error(logs)), 0.0)
+    return Estimate(bound, -math.inf, bound)

@@ -1,0 +1,133 @@
+"""Tails of a sum over strata, from the saddlepoint of their added cumulant generating functions."""
+
+import math
+
+import numpy as np
+from scipy.special import erfcx, log_ndtr
+
+from ranknull.common.types import Floats, Integers
+from ranknull.jit import compiled, inner
+from ranknull.jit.threads import in_parts
+from ranknull.nulls.stratified import ripples
+from ranknull.nulls.stratified.designs import Stratified
+from ranknull.nulls.stratified.shapes import points_of
+from ranknull.nulls.tied.designs import Tails
+
+# The formula is 0/0 at the mean, so it is solved at least this many deviations out.
+_NEAREST = 0.05
+_MOST_STEPS, _TOLERANCE = 60, 1e-6
+# The tilt; the exponent of the tail; the tilted cumulants; and how far the twins move the exponent.
+_TILT, _RATE, _SECOND, _THIRD, _FOURTH, _DOUBT = range(6)
+
+
+def tails(designs: Stratified, by_moments: bool, most_work: float) -> Tails:
+    """NaN where the total is too near its end. `points_of` has the other arguments."""
+    steps, distances = designs.steps, np.abs(designs.totals)
+    signs = np.where(designs.totals < 0, -1.0, 1.0)
+    goals = np.maximum(distances - steps / 2, _NEAREST * designs.deviations)
+    solved, spreads = np.full((len(designs), 6), np.nan), np.zeros(len(designs.members))
+    shared = *points_of(designs, by_moments, most_work), designs.members, designs.counts, spreads
+    each = designs.starts[:-1], designs.starts[1:], signs * goals, designs.deviations, solved
+    in_parts(_solve_each, each, 16, *shared)
+    with np.errstate(all="ignore"):
+        tilt, variance = np.abs(solved[:, _TILT]), solved[:, _SECOND]
+        root, half = np.sqrt(2 * solved[:, _RATE]), tilt * steps / 2 + 1e-99
+        slope = tilt / root
+        ratio = slope * np.sinh(half) / half * np.sqrt(variance)
+        deviate, width = (
+            root + np.log(ratio) / root + slope * (distances - goals),
+            slope * steps / 2,
+        )
+        outwards, inwards = log_ndtr(width - deviate), log_ndtr(width + deviate)
+        hazards = np.sqrt(tilt * tilt + 0.8 / variance)
+        series = (
+            np.abs(solved[:, _FOURTH]) / variance**2 / 8 + solved[:, _THIRD] ** 2 / variance**3 / 8
+        )
+        # r* assumes a smooth way from no tilt to this one, which a rare large jump breaks. The
+        # tilted distribution gives a second estimate without that assumption.
+        local = _log_esscher(tilt * np.sqrt(variance), solved[:, _THIRD] / variance**1.5)
+        local -= solved[:, _RATE] + np.log(np.sinh(half) / half)
+        series = np.maximum(series, np.abs(local - log_ndtr(-root - np.log(ratio) / root)))
+        error = series + solved[:, _DOUBT] + (steps * hazards) ** 2 / 50
+        error += ripples.of_strata(designs, spreads, hazards, variance)
+    return Tails(
+        np.array([*np.where(signs > 0, (outwards, inwards), (inwards, outwards)), error]).T
+    )
+
+
+def _log_esscher(pull: Floats, skew: Floats) -> Floats:
+    """Of a tail over its exponential bound, from the tilt times the tilted deviation."""
+    normal = erfcx(pull / math.sqrt(2)) / 2
+    return np.log(normal - skew / 6 * (pull**3 * normal - (pull**2 - 1) / math.sqrt(2 * math.pi)))
+
+
+def normal_tails(designs: Stratified) -> Tails:
+    """With the exact variance, and half a step's correction where there is a lattice."""
+    z, half = designs.totals / designs.deviations, designs.steps / 2 / designs.deviations
+    return Tails(np.array([log_ndtr(half - z), log_ndtr(half + z), 0 * z]).T)
+
+
+@compiled
+def _solve_each(
+    starts: Integers,
+    values: Floats,
+    logs: Floats,
+    members: Integers,
+    counts: Integers,
+    spreads: Floats,
+    firsts: Integers,
+    stops: Integers,
+    goals: Floats,
+    deviations: Floats,
+    solved: Floats,
+) -> None:
+    """Also fills `spreads` with the tilted variance of each stratum."""
+    for k in range(len(goals)):
+        sign, goal = math.copysign(1.0, goals[k]), abs(goals[k])
+        tilt, low, high = goal / (deviations[k] * deviations[k]), 0.0, np.inf
+        for _ in range(_MOST_STEPS):
+            value = mean = second = third = fourth = 0.0
+            for e in range(firsts[k], stops[k]):
+                own = slice(starts[members[e]], starts[members[e] + 1])
+                found, count = _cumulants(values[0, own], logs[0, own], sign * tilt), counts[e]
+                value, mean = value + count * found[0], mean + count * sign * found[1]
+                second, third = second + count * found[2], third + count * sign * found[3]
+                fourth, spreads[e] = fourth + count * found[4], found[2]
+            short = goal - mean
+            if short * short < _TOLERANCE * _TOLERANCE * second:
+                doubt = 0.0
+                for e in range(firsts[k], stops[k]):
+                    own = slice(starts[members[e]], starts[members[e] + 1])
+                    twin = _cumulants(values[1, own], logs[1, own], sign * tilt)[0]
+                    doubt += counts[e] * abs(
+                        twin - _cumulants(values[0, own], logs[0, own], sign * tilt)[0]
+                    )
+                solved[k, _TILT], solved[k, _RATE] = tilt, tilt * goal - value
+                solved[k, _SECOND], solved[k, _THIRD] = second, third
+                solved[k, _FOURTH], solved[k, _DOUBT] = fourth, doubt
+                break
+            low, high = (tilt, high) if short > 0 else (low, tilt)
+            tilt += short / second if short < tilt * second else tilt
+            tilt = tilt if low < tilt < high else (low + high) / 2
+
+
+@inner
+def _cumulants(
+    values: Floats, logs: Floats, tilt: float
+) -> tuple[float, float, float, float, float]:
+    """The generating function, and its first four derivatives."""
+    top, mode = -np.inf, 0.0
+    for j in range(len(values)):
+        if logs[j] + tilt * values[j] > top:
+            top, mode = logs[j] + tilt * values[j], values[j]
+    whole = a = b = c = d = 0.0
+    for j in range(len(values)):
+        exponent, u = logs[j] + tilt * values[j] - top, values[j] - mode
+        if not exponent < -40:
+            mass = math.exp(exponent)
+            whole, a, b = whole + mass, a + mass * u, b + mass * u * u
+            c, d = c + mass * u * u * u, d + mass * u * u * u * u
+    a, b, c, d = a / whole, b / whole, c / whole, d / whole
+    second = b - a * a
+    fourth = d - 4 * a * c + 6 * a * a * b - 3 * a * a * a * a - 3 * second * second
+    return top + math.log(whole), mode + a, second, c - 3 * a * b + 2 * a * a * a, fourth

@@ -1,0 +1,126 @@
+"""Tails of two columns that are each mostly one value, by conditioning on their overlap.
+
+The overlap is the number k of rows that lie outside the largest class in both columns. It is
+hypergeometric, and its values are the lumps of the null. Given k, the total is a constant, plus a
+sum over k of x's other rows, plus one over k of y's, plus a small part from how they are paired.
+That is counted for k = 1. Above, it is smooth, and a beta curve through four moments follows it.
+"""
+
+import math
+
+import numpy as np
+
+from ranknull.coefficients.base import Form
+from ranknull.common.types import Floats, Integers
+from ranknull.jit import compiled
+from ranknull.jit.threads import in_parts
+from ranknull.nulls.numerics.masses import add_mass, log_choose, log_factorial_table, log_mass
+from ranknull.nulls.tied.designs import Designs, Tails
+from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, smooth
+from ranknull.nulls.tied.mixture.others import BASE, MEAN, ROWS, SECOND, others_of
+
+_BELOW, _EQUAL, _ABOVE, _DOUBT = range(4)
+# Past this many deviations, a lump lies wholly on one side.
+_FAR = 14.0
+
+
+def serves(designs: Designs) -> np.ndarray:
+    """Kendall's total splits this way only if each largest class is at an end."""
+    patterns = designs.patterns
+    is_apt = patterns.largest > 1
+    if designs.form is Form.CONCORDANCE:
+        is_apt &= patterns.largest_at_an_end == patterns.largest
+    return (
+        is_apt[designs.x] & is_apt[designs.y] & (designs.form in (Form.PRODUCT, Form.CONCORDANCE))
+    )
+
+
+def tails(designs: Designs) -> Tails:
+    patterns, found = designs.patterns, Tails.unknown(len(designs))
+    chosen, x, y = designs.used()
+    arrays = patterns.sizes, patterns.starts, patterns.scores
+    others = others_of(patterns, chosen, bool(designs.steps.all()))
+    shared = *arrays, chosen, others, log_factorial_table(patterns.n.max())
+    each = x, y, designs.n, designs.totals, designs.tolerances, found.values
+    in_parts(_mix_each, each, 512, *shared, designs.form is Form.CONCORDANCE)
+    return found
+
+
+@compiled
+def _mix_each(
+    sizes: Integers,
+    starts: Integers,
+    scores: Floats,
+    chosen: Integers,
+    others: Floats,
+    log_factorials: Floats,
+    is_concordance: bool,
+    x: Integers,
+    y: Integers,
+    n: Integers,
+    totals: Floats,
+    tolerances: Floats,
+    found: Floats,
+) -> None:
+    masses = np.empty((4, 2), np.float64)
+    for d in range(len(x)):
+        a, b = others[x[d]], others[y[d]]
+        mx, my, sign = int(a[ROWS]), int(b[ROWS]), 1.0 if a[MEAN] * b[MEAN] > 0 else -1.0
+        # What a unit of x's score adds to the total, and one of y's.
+        slopes = b[MEAN], a[MEAN]
+        if is_concordance:
+            slopes = math.copysign(1.0, b[MEAN]), math.copysign(1.0, a[MEAN])
+        step, period, unit = lattice(
+            starts[chosen[x[d]]], starts[chosen[y[d]]], scores, a, b, slopes, is_concordance
+        )
+        # No overlap has more variance than this for each of its rows.
+        widest = a[SECOND] * slopes[0] ** 2 + b[SECOND] * slopes[1] ** 2
+        widest += mx * my if is_concordance else 2 * a[SECOND] * b[SECOND]
+        for side in range(4):
+            masses[side, 0], masses[side, 1] = -np.inf, 0.0
+        for k in range(mx + my - n[d] if mx + my > n[d] else 0, 1 + (mx if mx < my else my)):
+            log_p = log_choose(log_factorials, my, k) + log_choose(
+                log_factorials, n[d] - my, mx - k
+            )
+            centre = k * a[MEAN] * b[MEAN] - n[d] * a[BASE] * b[BASE]
+            if is_concordance:
+                centre = sign * (k * n[d] - mx * my)
+            past, shares = totals[d] - centre, (1.0, 0.0, 0.0, 0.0)
+            second = third = fourth = paired = 0.0
+            if past * past < _FAR * _FAR * k * widest:
+                second, third, fourth, paired = cumulants_of(a, b, k, slopes, is_concordance)
+            if past * past > _FAR * _FAR * second or second == 0:
+                if abs(past) <= tolerances[d]:
+                    shares = 0.0, 1.0, 0.0, 0.0
+                elif past < 0:
+                    shares = 0.0, 0.0, 1.0, 0.0
+            elif k == 1:
+                ends = starts[chosen[x[d]] :], starts[chosen[y[d]] :]
+                shares = one_row(
+                    sizes, scores, ends, a, b, slopes, is_concordance, past, tolerances[d]
+                )
+            else:
+                # Each overlap has a lattice of its own, and the total may fall between its points.
+                beyond = 0.0
+                if is_concordance:  # the step is 2 only if no other rows tie
+                    beyond = (past - k * (mx + my) - k * (k - 1) // 2) % step
+                elif step:
+                    beyond = (totals[d] + n[d] * a[BASE] * b[BASE] - k * unit) % step
+                is_between = tolerances[d] < beyond < step - tolerances[d]
+                past += step / 2 - beyond if is_between else 0.0
+                shares = smooth(
+                    a, b, k, past, step, period, (second, third, fourth, paired), is_concordance
+                )
+                if is_between:
+                    shares = shares[0] + shares[1] / 2, 0.0, shares[2] + shares[1] / 2, shares[3]
+            for side in range(4):
+                if shares[side] > 0:
+                    add_mass(
+                        masses, side, log_p + (math.log(shares[side]) if shares[side] < 1 else 0.0)
+                    )
+        whole = log_mass(masses, _BELOW, _ABOVE)
+        greater, less = log_mass(masses, _EQUAL, _ABOVE), log_mass(masses, _BELOW, _EQUAL)
+        found[d, 0], found[d, 1] = greater - whole, less - whole
+        found[d, 2] = math.exp(
+            log_mass(masses, _DOUBT, _DOUBT) - (greater if greater < less else less)
+        )

@@ -1,0 +1,364 @@
+"""The saddlepoint of Kendall's total, which is quadratic in the table.
+
+Classes are merged into a few bins, and little is lost by that. Given the table of bins, what the
+order within them adds has a generating function in closed form: with g(m) that of m untied rows,
+it is the product of g over the bins of x and of y, over that of the ties and of the cells.
+
+The likeliest table is found by Newton's method. Its unknowns are the moves that add 1 to one
+diagonal of each 2-by-2 block and take 1 from the other, so its curvature is a band matrix.
+"""
+
+import math
+
+import numpy as np
+
+from ranknull.coefficients.kendall import null_variance
+from ranknull.common.types import Floats, Integers
+from ranknull.jit import compiled, inner
+from ranknull.jit.threads import in_parts
+from ranknull.nulls.numerics.binning import FIFTH, PAIRS, SEVENTH, SIZE, TRIPLES, bins_of
+from ranknull.nulls.tied.designs import Designs
+from ranknull.nulls.tied.saddlepoint import ripples
+from ranknull.nulls.tied.saddlepoint.solver import (
+    COARSENESS,
+    ENTROPY,
+    FIELDS,
+    KURTOSIS,
+    LOG_DETERMINANT,
+    PARITY,
+    RATE,
+    SPREAD,
+    TILT,
+    VARIANCE,
+    Aim,
+    Solver,
+)
+
+_MOST_STEPS = 100
+_TOLERANCE = 1e-3
+# Allowances for error: from ties spread unevenly in a bin, and from a parity that is not sure.
+_UNEVEN_TIES, _UNSURE_PARITY = 0.002, 0.1
+_NEAR_INDEPENDENCE = 0.3
+# log g(m) is t²·(triples/18 + pairs/4) + t⁴·_FOURTH·(m + ½)⁵ + t⁶·_SIXTH·(m + ½)⁷ + ...
+_FOURTH, _SIXTH = -1 / 900, 1 / 19845
+# Planes of the work array that has a number for each cell.
+_COUNT, _SLOPE, _CROSS, _CURVE, _CHANGE, _PLANES = range(6)
+
+
+class ConcordanceSolver(Solver):
+    levels = (4, 0.35), (8, 0.6), (16, 0.8), (40, math.inf)
+    scatter = 0.5, 0.4
+
+    def aim(self) -> Aim:
+        designs, untied = self.designs, self.designs.patterns.untied
+        variance = null_variance(designs.n, untied[:, designs.x], untied[:, designs.y])
+        return Aim.at(designs.totals, designs.steps, np.sqrt(variance))
+
+    def correlations(self) -> Floats:
+        designs, pairs = self.designs, self.designs.patterns.untied[0]
+        return 2 * designs.totals / np.sqrt(pairs[designs.x] * pairs[designs.y])
+
+    def solve(self, designs: Designs, goals: Floats, size: int) -> Floats:
+        chosen, x, y = designs.used()
+        bins, solved = bins_of(designs.patterns, chosen, size), np.zeros((len(goals), FIELDS))
+        each = x, y, designs.n, goals, solved
+        in_parts(_solve_each, each, max(1, 2048 // size**2), bins.fields, bins.counts)
+        return solved
+
+    def unevenness(self, solved: Floats) -> Floats:
+        """A swap changes the total by 2, unless it changes which rows tie in both columns."""
+        designs, pairs = self.designs, self.designs.patterns.untied[0]
+        usual = (pairs[designs.x] + pairs[designs.y] - designs.n * (designs.n - 1)) / 2
+        return solved[:, PARITY] * (1 - 2 * ((designs.totals - usual) % 2))
+
+    def series_error(self, solved: Floats) -> Floats:
+        """Kendall's series falls faster than that of a sum, and its second term is not known."""
+        return 0.55 * super().series_error(solved)
+
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats:
+        """The total moves nearly as the sum of products of scores does, over n."""
+        n, parity = self.designs.n, solved[:, PARITY]
+        tilts, variances = aim.sign * solved[:, TILT] / n, solved[:, VARIANCE] * n * n
+        found = ripples.of_products(
+            self.designs, n * (1 + (parity == 1.0)) * 1.0, tilts, hazards / n, variances
+        )
+        if np.count_nonzero(found):
+            found *= self._unblurred()
+        return found + hazards * (1 - parity) * _UNSURE_PARITY
+
+    def _unblurred(self) -> Floats:
+        """The most of a ripple that the total's quadratic part leaves, near independence."""
+        patterns, x, y, n = self.designs.patterns, self.designs.x, self.designs.y, self.designs.n
+        quadratic = (
+            patterns.untied[0] / patterns.n**2 - 2 * patterns.squares / (1.0 * patterns.n) ** 3
+        )
+        gaps = np.minimum(2.0 * patterns.largest, patterns.n)
+        blur = (np.pi * n * n / (gaps[x] * gaps[y])) ** 2 * quadratic[x] * quadratic[y]
+        return (
+            1 + blur * np.maximum(0, 1 - (self.correlations() / _NEAR_INDEPENDENCE) ** 2)
+        ) ** -0.5
+
+
+@compiled
+def _solve_each(
+    fields: Floats,
+    counts: Integers,
+    x: Integers,
+    y: Integers,
+    n: Integers,
+    goals: Floats,
+    solved: Floats,
+) -> None:
+    size = fields.shape[1]
+    cells, band = (
+        np.empty((_PLANES, size, size), np.float64),
+        np.empty((size * size, size + 3), np.float64),
+    )
+    turned = np.empty((size, fields.shape[2]), np.float64)
+    for k in range(len(x)):
+        a, b = (x[k], y[k]) if counts[x[k]] >= counts[y[k]] else (y[k], x[k])
+        rows, columns = fields[a, : counts[a]], turned[: counts[b]]
+        for j in range(len(columns)):
+            for field in range(fields.shape[2]):
+                columns[j, field] = fields[b, j if goals[k] > 0 else len(columns) - 1 - j, field]
+        found = _likeliest(rows, columns, float(n[k]), abs(goals[k]), cells, band)
+        solved[k, TILT], solved[k, RATE], solved[k, VARIANCE], solved[k, LOG_DETERMINANT] = found
+        solved[k, KURTOSIS] = _kurtosis(len(rows), len(columns), cells, band)
+        solved[k, COARSENESS] = _coarseness(rows, found[0]) + _coarseness(columns, found[0])
+        solved[k, PARITY], solved[k, ENTROPY] = _graininess(rows, columns, n[k], cells[_COUNT])
+
+
+@inner
+def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float]:
+    """`PARITY` and `ENTROPY`."""
+    tied_in_both, entropy = 0.0, math.log(1 + SPREAD * n)
+    for j in range(len(y)):
+        entropy -= math.log(1 + SPREAD * y[j, SIZE])
+    for i in range(len(x)):
+        ways, x_pairs = 1 / (1 + SPREAD * x[i, SIZE]), _tied_shares(x[i])[0]
+        for j in range(len(y)):
+            share = count[i, j] / (x[i, SIZE] * y[j, SIZE])
+            tied_in_both += x[i, PAIRS] * y[j, PAIRS] * share * share / 2
+            # A cell of merged classes stands for two at least.
+            own = 1 + SPREAD * count[i, j]
+            ways *= own if x_pairs * _tied_shares(y[j])[0] == 1 else own * own
+        entropy += math.log(ways)
+    return math.exp(-2 * tied_in_both), entropy / 2
+
+
+@inner
+def _coarseness(bins: Floats, tilt: float) -> float:
+    """The first term that the series of log g leaves out, and an allowance for uneven ties."""
+    error = 0 * tilt
+    for k in range(len(bins)):
+        pairs = _tied_shares(bins[k])[0]
+        if pairs < 1:
+            reach = tilt * bins[k, SIZE]
+            square = reach * reach
+            error += (
+                bins[k, SIZE]
+                * square
+                * (square * square * square / 340_200 + _UNEVEN_TIES * reach * pairs)
+            )
+    return error
+
+
+@inner
+def _likeliest(
+    x: Floats, y: Floats, n: float, goal: float, cells: Floats, band: Floats
+) -> tuple[float, float, float, float]:
+    """For two patterns' bins, a positive goal, and work arrays.
+
+    Returns the tilt, n times the rate, the tilted variance, and the log determinant of the
+    curvature over that at independence. All are NaN if the goal is out of reach.
+    """
+    rows, columns, count = len(x), len(y), cells[_COUNT]
+    moves, tilt = (rows - 1) * (columns - 1), 0.0
+    for i in range(rows):
+        for j in range(columns):
+            count[i, j] = x[i, SIZE] * y[j, SIZE] / n
+    a, b = _within(x), _within(y)
+    within = a[0] + b[0], a[1] + b[1], a[2] + b[2]
+    log_independent = (rows * columns - 1) * math.log(n) - (columns - 1) * a[3] - (rows - 1) * b[3]
+    for _ in range(_MOST_STEPS):
+        value, first, variance, log_cells = _evaluate(x, y, n, tilt, within, cells)
+        _assemble(cells, tilt, rows, columns, band)
+        log_determinant, gain, cross, explained = _solve(band, moves, columns)
+        if math.isnan(log_determinant):
+            tilt *= 0.8
+            continue
+        variance += explained
+        step = (goal - first - cross) / variance
+        rise, fall = _changes(band, step, rows, columns, cells)
+        if rise < _TOLERANCE and fall < _TOLERANCE and abs(step) < _TOLERANCE * tilt:
+            rate = tilt * goal - value + (step * step * variance - gain) / 2
+            return tilt + step, rate, variance, log_determinant + log_cells - log_independent
+        if not variance > 0:
+            break
+        share = 0.8 / fall if fall > 0.8 else 1.0
+        tilt += share * step
+        for i in range(rows):
+            for j in range(columns):
+                count[i, j] += share * cells[_CHANGE, i, j]
+    return np.nan, np.nan, np.nan, np.nan
+
+
+@inner
+def _within(bins: Floats) -> tuple[float, float, float, float]:
+    """The terms in t², t⁴ and t⁶ of log g over the bins, less that of the ties; and Σ log size."""
+    second = fourth = sixth = logs = 0.0
+    for k in range(len(bins)):
+        m = bins[k, SIZE]
+        half = m + 0.5
+        fifth = half * half * half * half * half
+        second += (m * (m - 1) * (m - 2) - bins[k, TRIPLES]) / 18
+        second += (m * (m - 1) - bins[k, PAIRS]) / 4
+        fourth += _FOURTH * (fifth - 1 / 32 - bins[k, FIFTH])
+        sixth += _SIXTH * (fifth * half * half - 1 / 128 - bins[k, SEVENTH])
+        logs += math.log(m)
+    return second, fourth, sixth, logs
+
+
+@inner
+def _tied_shares(one: Floats) -> tuple[float, float]:
+    """Of a bin's pairs, and of its triples. A bin of one class is wholly tied, however small."""
+    m = one[SIZE]
+    pairs = one[PAIRS] / (m * (m - 1)) if m > 1 else 1.0
+    return pairs, one[TRIPLES] / (m * (m - 1) * (m - 2)) if m > 2 else pairs
+
+
+@inner
+def _evaluate(
+    x: Floats, y: Floats, n: float, t: float, within: tuple, cells: Floats
+) -> tuple[float, float, float, float]:
+    """The exponent at this table, its two derivatives in the tilt, and Σ log(count/expected).
+
+    Also fills in, for each cell, the derivatives of all but the total's own part.
+    """
+    second, fourth, sixth = within
+    t2, total, entropy, logs = t * t, 0.0, 0.0, 0.0
+    earlier = cells[_CHANGE, 0]
+    for j in range(len(y)):
+        earlier[j] = 0.0
+    passed = 0.0
+    for i in range(len(x)):
+        x_pairs, x_triples = _tied_shares(x[i])
+        lower = 0.0
+        for j in range(len(y)):
+            m = cells[_COUNT, i, j]
+            total += m * (2 * lower + earlier[j] - passed)
+            lower, earlier[j] = lower + earlier[j], earlier[j] + m
+            log_m = math.log(m * n / (x[i, SIZE] * y[j, SIZE]))
+            entropy, logs = entropy + m * log_m, logs + log_m
+            slope, cross, curve = -log_m, 0.0, 1 / m
+            y_pairs, y_triples = _tied_shares(y[j])
+            if x_pairs * y_pairs < 1:
+                p, q, half = (1 - x_pairs * y_pairs) / 4, (1 - x_triples * y_triples) / 18, m + 0.5
+                u, v = 18 * q * _FOURTH * half * half * half, 18 * q * _SIXTH * half**5
+                second -= m * (m - 1) * (p + q * (m - 2))
+                fourth -= u * half * half - 18 * q * _FOURTH / 32
+                sixth -= v * half * half
+                d2 = p * (2 * m - 1) + q * (3 * m * (m - 2) + 2)
+                d4, d6 = 5 * u * half * t2, 7 * v * half * t2 * t2
+                slope -= t2 * (d2 + d4 + d6)
+                cross = -t * (2 * d2 + 4 * d4 + 6 * d6)
+                curve += t2 * (2 * p + 6 * q * (m - 1) + t2 * (20 * u + t2 * 42 * v))
+            cells[_SLOPE, i, j], cells[_CROSS, i, j], cells[_CURVE, i, j] = slope, cross, curve
+        passed += x[i, SIZE]
+    fourth, sixth = fourth * t2, sixth * t2 * t2
+    value = t * total - entropy + t2 * (second + fourth + sixth)
+    first = total + t * (2 * second + 4 * fourth + 6 * sixth)
+    return value, first, 2 * second + 12 * fourth + 30 * sixth, logs
+
+
+@inner
+def _assemble(cells: Floats, tilt: float, rows: int, columns: int, band: Floats) -> None:
+    """A row for each move: its curvature with the next `columns` moves, then two right sides."""
+    count, slope, cross, curve = cells[_COUNT], cells[_SLOPE], cells[_CROSS], cells[_CURVE]
+    for i in range(rows - 1):
+        for j in range(columns - 1):
+            own = band[i * (columns - 1) + j]
+            for offset in range(columns + 1):
+                own[offset] = 0.0
+            own[0] = curve[i, j] + curve[i, j + 1] + curve[i + 1, j] + curve[i + 1, j + 1]
+            own[columns - 1] -= curve[i + 1, j] + curve[i + 1, j + 1]
+            if j < columns - 2:
+                own[1] -= curve[i, j + 1] + curve[i + 1, j + 1]
+                own[columns] += curve[i + 1, j + 1] - tilt
+            if j > 0:
+                own[columns - 2] += curve[i + 1, j] + tilt
+            # A move adds to the total as much as its four cells hold.
+            block = count[i, j] + count[i, j + 1] + count[i + 1, j] + count[i + 1, j + 1]
+            own[columns + 1] = tilt * block + _moved(slope, i, j)
+            own[columns + 2] = block + _moved(cross, i, j)
+
+
+@inner
+def _moved(plane: Floats, i: int, j: int) -> float:
+    return plane[i, j] - plane[i, j + 1] - plane[i + 1, j] + plane[i + 1, j + 1]
+
+
+@inner
+def _solve(band: Floats, size: int, width: int) -> tuple[float, float, float, float]:
+    """Replace the right sides g and b by A⁻¹g and A⁻¹b. Returns log det A, gA⁻¹g, gA⁻¹b, bA⁻¹b."""
+    log_determinant = gain = cross = explained = 0.0
+    for k in range(size):
+        own, reach = band[k], width if k + width < size else size - 1 - k
+        if not own[0] > 0:
+            return np.nan, 0.0, 0.0, 0.0
+        log_determinant += math.log(own[0])
+        inverse, g, b = 1 / own[0], own[width + 1], own[width + 2]
+        gain, cross = gain + g * g * inverse, cross + g * b * inverse
+        explained += b * b * inverse
+        for offset in range(1, reach + 1):
+            other, ratio = band[k + offset], own[offset] * inverse
+            for further in range(reach + 1 - offset):
+                other[further] -= ratio * own[offset + further]
+            other[width + 1] -= ratio * g
+            other[width + 2] -= ratio * b
+            own[offset] = ratio
+        own[width + 1], own[width + 2] = g * inverse, b * inverse
+    for k in range(size - 2, -1, -1):
+        for offset in range(1, (width if k + width < size else size - 1 - k) + 1):
+            band[k, width + 1] -= band[k, offset] * band[k + offset, width + 1]
+            band[k, width + 2] -= band[k, offset] * band[k + offset, width + 2]
+    return log_determinant, gain, cross, explained
+
+
+@inner
+def _changes(
+    band: Floats, step: float, rows: int, columns: int, cells: Floats
+) -> tuple[float, float]:
+    """Fill in each cell's change. Returns the largest rise and fall, as shares of their cells."""
+    change, rise, fall = cells[_CHANGE], 0.0, 0.0
+    for i in range(rows):
+        for j in range(columns):
+            change[i, j] = 0.0
+    for i in range(rows - 1):
+        for j in range(columns - 1):
+            k = i * (columns - 1) + j
+            move = band[k, columns + 1] + step * band[k, columns + 2]
+            change[i, j] += move
+            change[i, j + 1] -= move
+            change[i + 1, j] -= move
+            change[i + 1, j + 1] += move
+    for i in range(rows):
+        for j in range(columns):
+            share = change[i, j] / cells[_COUNT, i, j]
+            rise, fall = share if share > rise else rise, -share if -share > fall else fall
+    return rise, fall
+
+
+@inner
+def _kurtosis(rows: int, columns: int, cells: Floats, band: Floats) -> float:
+    """After `_likeliest`: from how fast each cell grows with the tilt."""
+    for k in range((rows - 1) * (columns - 1)):
+        band[k, columns + 1] = 0.0
+    _changes(band, 1.0, rows, columns, cells)
+    second = fourth = 0.0
+    for i in range(rows):
+        for j in range(columns):
+            growth = cells[_CHANGE, i, j] / cells[_COUNT, i, j]
+            square = cells[_CHANGE, i, j] * growth
+            second, fourth = second + square, fourth + square * growth * growth
+    return fourth / (second * second)

@@ -1,0 +1,159 @@
+"""From a saddlepoint to tails and their error: what the solvers of all forms share."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from ranknull.common.arrays import nans
+from ranknull.common.types import Floats, Integers
+from ranknull.nulls.tied.designs import Designs
+
+#: The columns of a solver's output. `TILT` is per unit of the total, and `RATE` is the exponent of
+#: the tail. `VARIANCE` and `KURTOSIS` are of the total under the tilt, with its cells taken for
+#: Poisson counts. `COARSENESS` estimates the error in log p from merging classes. `PARITY` is how
+#: much likelier than not it is for Kendall's total to be even or odd as if no rows tied in both.
+#: `ENTROPY` is the log of how many tables are likely under the tilt.
+TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, ENTROPY, FIELDS = range(9)
+#: A Poisson count has about √(1 + this·mean) likely values.
+SPREAD = 17
+#: The formula is 0/0 at the mean, so it is solved at least this many deviations out.
+_NEAREST = 0.05
+# The error in log p that merging classes may cause. It grows past a rate of _FAR.
+_MOST_COARSENESS, _FAR = 0.003, 100.0
+# Where the series' second term is larger, so are the next.
+_MOST_SECOND_TERM = 0.3
+# The least share of the error that remains once that term is added.
+_LEFT = 0.1
+
+
+class Aim(NamedTuple):
+    """Each total, as a distance from the mean, and where its saddlepoint is solved."""
+
+    sign: Floats
+    distance: Floats
+    step: Floats
+    goal: Floats
+
+    @classmethod
+    def at(cls, totals: Floats, step: Floats, deviation: Floats | float) -> "Aim":
+        distance = np.abs(totals)
+        goal = np.maximum(distance - step / 2, _NEAREST * deviation)
+        return cls(np.where(totals < 0, -1.0, 1.0), distance, step, goal)
+
+
+class Solver(ABC):
+    """The errors are shares of the tail. Their constants were set against exact counts."""
+
+    #: How many nodes or bins a column gets, and the correlation from which it needs more.
+    levels: tuple[tuple[int, float], ...]
+    #: The error from few tables: at independence, and more as the margins leave less room.
+    scatter: tuple[float, float]
+
+    def __init__(self, designs: Designs) -> None:
+        self.designs = designs
+
+    @abstractmethod
+    def aim(self) -> Aim: ...
+
+    @abstractmethod
+    def correlations(self) -> Floats:
+        """Roughly."""
+
+    @abstractmethod
+    def solve(self, designs: Designs, goals: Floats, size: int) -> Floats:
+        """For some of the designs, at one level. A goal is signed."""
+
+    @abstractmethod
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats: ...
+
+    def unevenness(self, solved: Floats) -> Floats | float:
+        """On a lattice, each total stands for 1 + this times the width of a step."""
+        return 0.0
+
+    def series_error(self, solved: Floats) -> Floats:
+        """A saddlepoint is the first term of a series in 1 over the rows that are free to move."""
+        depth = np.minimum(solved[:, RATE], 3) / 100 - 0.02 * solved[:, LOG_DETERMINANT]
+        return solved[:, KURTOSIS] * (0.012 + depth)
+
+    def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
+        """Of that series, as a share of the first; NaN if it is not known."""
+        return nans(len(rows))
+
+    def tails(self, tolerance: float) -> Floats:
+        """The values of `Tails`, by Barndorff-Nielsen's r* in Skovgaard's conditional form."""
+        aim = self.aim()
+        solved = self._solved(aim.sign * aim.goal, self.levels)
+        tilt, variance, unevenness = solved[:, TILT], solved[:, VARIANCE], self.unevenness(solved)
+        root, half = (
+            np.sqrt(2 * solved[:, RATE]),
+            tilt * aim.step * (1 + np.abs(unevenness)) / 2 + 1e-99,
+        )
+        slope, deviation = tilt / root, np.sqrt(variance)
+        ratio = slope * np.sinh(half) / half * deviation
+        log_ratio = np.log(ratio) + solved[:, LOG_DETERMINANT] / 2
+        deviate = root + log_ratio / root + slope * (aim.distance - aim.goal)
+        width = slope * aim.step * (1 + unevenness) / 2
+        outwards, inwards = log_ndtr(width - deviate), log_ndtr(width + deviate)
+
+        hazard, series = np.sqrt(tilt * tilt + 0.8 / variance), self.series_error(solved)
+        # The number of tables along the tail's edge strays from its mean by about its root.
+        edge = np.sqrt(hazard * deviation * np.exp(-solved[:, ENTROPY]))
+        edge *= self.scatter[0] - self.scatter[1] * solved[:, LOG_DETERMINANT]
+        error = np.hypot(self.ripples(aim, solved, hazard), edge) + solved[:, COARSENESS]
+        error += (aim.step * hazard) ** 2 / 50
+        is_refined = (
+            (series + error > tolerance) & (error < tolerance) & (series < _MOST_SECOND_TERM)
+        )
+        if len(rows := (is_refined & (root > 2)).nonzero()[0]):
+            seconds = self.second_terms(rows, aim, (tilt * deviation)[rows])
+            factors = _log_factors(root[rows], log_ratio[rows], seconds)
+            is_small = np.abs(factors) < _MOST_SECOND_TERM
+            k, factors = rows[is_small], factors[is_small]
+            outwards[k] += factors
+            inwards[k] = np.log1p(np.expm1(inwards[k]) * np.exp(factors))
+            series[k] = series[k] * np.minimum(1, _LEFT + series[k]) + _LEFT * np.abs(factors)
+        sides = np.where(aim.sign > 0, (outwards, inwards), (inwards, outwards))
+        return np.array([*sides, error + series]).T
+
+    def densities(self) -> tuple[Floats, Floats]:
+        """The log of a smooth density at each total, but for a constant, and its error."""
+        # The finest level would take seconds for the many totals near an end.
+        levels = *self.levels[:-2], (self.levels[-2][0], math.inf)
+        solved = self._solved(self.designs.totals, levels)
+        logs = -solved[:, RATE] - (np.log(solved[:, VARIANCE]) + solved[:, LOG_DETERMINANT]) / 2
+        return logs, self.series_error(solved) + solved[:, COARSENESS]
+
+    def _solved(self, goals: Floats, levels: tuple[tuple[int, float], ...]) -> Floats:
+        """Each at the first level that is fine enough."""
+        designs, solved, counts = (
+            self.designs,
+            nans(len(goals), FIELDS),
+            self.designs.patterns.classes,
+        )
+        classes = np.maximum(counts[designs.x], counts[designs.y])
+        strengths, is_open = np.abs(self.correlations()), classes > 0
+        for size, strongest in levels:
+            is_whole = classes <= size
+            count = np.count_nonzero(is_chosen := is_open & ((strengths < strongest) | is_whole))
+            if not count:
+                continue
+            rows = slice(None) if count == len(goals) else is_chosen.nonzero()[0]
+            part = designs if count == len(goals) else designs.take(rows)
+            solved[rows] = found = self.solve(part, goals[rows], size)
+            allowed = _MOST_COARSENESS * np.maximum(1.0, found[:, RATE] - _FAR)
+            is_open[rows] = ~((found[:, COARSENESS] <= allowed) | is_whole[rows])
+            if not np.count_nonzero(is_open):
+                return solved
+        solved[solved[:, COARSENESS] > 0.1 * np.maximum(1, solved[:, RATE] / _FAR)] = np.nan
+        return solved
+
+
+def _log_factors(root: Floats, log_ratio: Floats, second_term: Floats) -> Floats:
+    """Daniels's two-term form of Lugannani and Rice's tail, over that of r*."""
+    log_density = -(root**2 + math.log(2 * math.pi)) / 2
+    rest = ((1 + second_term) * np.exp(-log_ratio) - 1 + root**-2) / root
+    tail = log_density + np.log(np.exp(log_ndtr(-root) - log_density) + rest)
+    return tail - log_ndtr(-root - log_ratio / root)

@@ -1,0 +1,1 @@
+"""Whole null distributions of samples without ties: one for each coefficient and n."""
