@@ -7,7 +7,7 @@ import numpy as np
 import ranknull as rn
 from benchmarks.harness import Row
 from ranknull.nulls.options import checked_options
-from ranknull.nulls.plain.intervals import intervals
+from ranknull.nulls.plain.model import Plain
 from tests import populations
 
 _NAMES = ("spearman", "kendall", "gaussian", "fisher_yates")
@@ -46,8 +46,9 @@ def _measured(
     for rho in correlations:
         x, y = populations.draw(rng, x_kind, y_kind, rho, min(_SAMPLES, _MOST_ROWS // n), n)
         for name in _NAMES:
-            r, true = rn.corr(x, y, name, axis=1), populations.value(name, x_kind, y_kind, rho)
-            low, high = intervals(x, y, r, checked_options(name), 0.95)
+            ((_, pairs),) = Plain().pair_up(x * 1.0, y * 1.0, None, checked_options(name))
+            r, true = pairs.statistics, populations.value(name, x_kind, y_kind, rho)
+            low, high = pairs.intervals(r, 0.95)
             width = np.mean(high - low)
             found.append((np.mean((low <= true) & (true <= high)), width, width / 3.92 / r.std()))
     covered, widths, spreads = np.transpose(found)

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:took")
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    for name, size in (("_LARGEST_BATCH", 7), ("_SLOW_BATCH", 7), ("_STRATA_IN_A_BATCH", 14)):
+    for name, size in (("_MAX_BATCH", 7), ("_SLOW_BATCH", 7), ("_STRATA_IN_A_BATCH", 14)):
         monkeypatch.setattr(testing, name, size)
 
 
@@ -169,7 +169,7 @@ def test_a_method_is_an_error_only_if_it_serves_no_block(split_alike, tmp_path):
 
 @pytest.mark.parametrize(("most", "outcome"), [(5, "failed"), (44, "failed"), (45, "ok")])
 def test_the_limit_on_rows_is_for_all_blocks_together(split_alike, monkeypatch, most, outcome):
-    monkeypatch.setattr(study, "_MOST_ROWS", most)
+    monkeypatch.setattr(study, "_MAX_ROWS", most)
     table = pd.DataFrame(np.random.default_rng(0).random((9, 10))).add_prefix("v")
     assert split_alike(table, threshold=1)[0]["status"] == outcome
 

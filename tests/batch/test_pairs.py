@@ -123,7 +123,7 @@ def test_adjustment_is_over_the_valid_pairs_of_each_coefficient(adjust, theirs):
 def test_a_threshold_and_small_blocks_change_no_value(adjust, name, monkeypatch):
     table = random_table(20, 40)
     whole = rn.pairwise(table, name, adjust=adjust)
-    monkeypatch.setattr(testing, "_LARGEST_BATCH", 37)
+    monkeypatch.setattr(testing, "_MAX_BATCH", 37)
     kept = rn.pairwise(table, name, adjust=adjust, threshold=0.02)
     pd.testing.assert_frame_equal(
         kept, whole[whole.pvalue <= 0.02].reset_index(drop=True), rtol=1e-12

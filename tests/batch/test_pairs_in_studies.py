@@ -111,7 +111,7 @@ def test_bh_discrete_follows_its_formula(alternative, strata, monkeypatch):
     p = np.sort(found.pvalue)
     terms = [sum(v <= t * (1 + 1e-9) for v in least) * t / j for j, t in enumerate(p, 1)]
     assert np.sort(found.pvalue_adjusted) == by_ratio([min(1, *terms[i:]) for i in range(len(p))])
-    monkeypatch.setattr(testing, "_LARGEST_BATCH", 4)
+    monkeypatch.setattr(testing, "_MAX_BATCH", 4)
     kept = rn.pairwise(table, adjust="bh_discrete", threshold=np.median(p), **options)
     assert kept.pvalue_adjusted.tolist() == by_ratio(
         found.pvalue_adjusted[found.pvalue <= np.median(p)].tolist()

@@ -12,7 +12,7 @@ from support import EXAMPLES, by_ratio
 
 import ranknull as rn
 from ranknull.batch.pairs import testing
-from ranknull.batch.pairs.screen import Sweep
+from ranknull.batch.pairs.screen import Screen
 from ranknull.batch.reanalysis import job
 from ranknull.batch.reanalysis.loading import study_of
 from ranknull.batch.reanalysis.usual import usual_pvalues
@@ -50,15 +50,15 @@ def test_the_usual_p_is_scipy_s(sheet_row, name, ties, n, alternative):
         method="normal",
     )
     study = study_of(row)
-    outcomes = (sweep := Sweep(study, study.questions.tests[0])).test(0)
+    outcomes = (screen := Screen(study, study.options.tests[0])).test(0)
     expected = by_scipy(table, name, alternative)
-    found = usual_pvalues(sweep, outcomes, np.ones(28, bool), 0.05)
+    found = usual_pvalues(screen, outcomes, np.ones(28, bool), 0.05)
     # At r = ±1, SciPy's rounding decides between 0 and a tiny number.
     is_sure = (name == "kendall") | (expected > 1e-30)
     assert found[is_sure] == by_ratio(expected[is_sure], rel=1e-7)
     assert found == pytest.approx(expected, abs=1e-9)
     for alpha in (0.05, 0.9):
-        unwanted = usual_pvalues(sweep, outcomes, np.zeros(28, bool), alpha)
+        unwanted = usual_pvalues(screen, outcomes, np.zeros(28, bool), alpha)
         assert np.array_equal(unwanted <= alpha, expected <= alpha)
 
 
@@ -83,7 +83,7 @@ def usual(counts):
 def test_added_and_lost_are_counted_over_all_pairs(
     analyse, counts, usual, name, adjust, threshold, monkeypatch
 ):
-    monkeypatch.setattr(testing, "_LARGEST_BATCH", 300)
+    monkeypatch.setattr(testing, "_MAX_BATCH", 300)
     every, raw = rn.pairwise(counts, name, adjust=adjust), usual[name]
     assert every.pvalue.notna().all()
     theirs = (

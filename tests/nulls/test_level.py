@@ -22,15 +22,16 @@ def test_without_ties(name, n):
     assert_level(rn.corr_test(x, y, name, axis=1).pvalue, (0.05, 0.005), 0.7 if n == 20 else 0.9)
 
 
-@pytest.mark.parametrize("name", ["r4", "borroni_zenga"])
+@pytest.mark.parametrize(("name", "fit"), [("r4", "vggfr"), ("borroni_zenga", "pearson_curve")])
 @pytest.mark.parametrize("n", [20, 50, 200])
-def test_moment_fits_against_long_simulation(name, n):
+def test_moment_fits_and_tabled_tails_against_long_simulation(name, fit, n):
     values = rn.permutation_test(
         range(n), range(n), name, n_resamples=400_000, rng=n, keep_values=True
     ).values
-    pvalues = rn.pvalue(values, n, name)
-    for alpha, tolerance in ((0.05, 0.04), (0.002, 0.15)):
-        assert np.mean(pvalues <= alpha) == by_ratio(alpha, rel=tolerance)
+    for method in (fit, "simulated"):
+        pvalues = rn.pvalue(values, n, name, method=method)
+        for alpha, tolerance in ((0.05, 0.04), (0.002, 0.15)):
+            assert np.mean(pvalues <= alpha) == by_ratio(alpha, rel=tolerance), method
 
 
 @pytest.mark.parametrize("name", [*plain.RANK_COEFFICIENTS, "robust_gamma"])

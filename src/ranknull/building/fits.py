@@ -13,8 +13,8 @@ from ranknull.coefficients.base import Moments, SimulatedKurtosis
 from ranknull.coefficients.linear import LinearCoefficient
 from ranknull.counting.enumeration import LARGEST_N_TO_SORT
 from ranknull.nulls.untied import fits
-from ranknull.nulls.untied.choice import product_moment_outline
 from ranknull.nulls.untied.moments import measured_kurtosis, null_moments
+from ranknull.nulls.untied.sources import product_moment_outline
 from ranknull.tables import fitted
 from ranknull.tables.fitted import Arrays
 

@@ -13,8 +13,8 @@ from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.base import Moments, RankCoefficient, SimulatedKurtosis
 from ranknull.counting.distribution import Counted
 from ranknull.nulls.untied import fits
-from ranknull.nulls.untied.choice import product_moment_outline
 from ranknull.nulls.untied.moments import null_moments
+from ranknull.nulls.untied.sources import product_moment_outline
 from ranknull.tables import exact, fitted, manifest
 from ranknull.tables.fitted import Arrays
 from ranknull.tables.format import TableError, damaged, opened

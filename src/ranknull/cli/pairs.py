@@ -84,7 +84,7 @@ def run(given: Namespace) -> None:
         checks.as_probabilities("threshold", given.threshold)
 
     from ranknull.batch.pairs.screen import COLUMNS, INTERVAL_COLUMNS, all_results
-    from ranknull.batch.pairs.study import Questions, Study
+    from ranknull.batch.pairs.study import Study, StudyOptions
     from ranknull.batch.reanalysis.notes import noted
 
     if given.matrix is not None:
@@ -95,7 +95,7 @@ def run(given: Namespace) -> None:
             and given.confidence_level is None
         ):
             raise ValueError(f"--matrix {given.matrix} needs --confidence-level")
-    questions = Questions.checked(
+    questions = StudyOptions.checked(
         coefficients,
         adjust=given.adjust,
         threshold=given.threshold,

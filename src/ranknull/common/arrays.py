@@ -10,14 +10,14 @@ _VALUES_AT_A_TIME = 2**19
 
 
 def nans(*shape: int) -> Floats:
-    """In a third of the time of `np.full`, which a single test notices."""
+    """Return an array of NaN, in a third of the time of `np.full`, which a single test notices."""
     array = np.empty(shape)
     array.fill(np.nan)
     return array
 
 
 def groups_of(labels: Integers) -> Iterator[tuple[int, Integers]]:
-    """Each distinct label, and where it occurs."""
+    """Yield each distinct label, and where it occurs."""
     if len(labels) and (labels == labels[0]).all():
         yield int(labels[0]), np.arange(len(labels))
         return
@@ -28,7 +28,7 @@ def groups_of(labels: Integers) -> Iterator[tuple[int, Integers]]:
 
 
 def distinct_pairs(a: Integers, b: Integers) -> tuple[Integers, Integers]:
-    """Where each distinct pair (a, b) first occurs, and the place among those of every entry.
+    """Return where each distinct pair (a, b) first occurs, and every entry's place among those.
 
     A sort of hashes brings equal pairs together. Should two hashes clash, a pair is listed twice.
     """
@@ -44,6 +44,20 @@ def distinct_pairs(a: Integers, b: Integers) -> tuple[Integers, Integers]:
 
 
 def chunks(rows: Integers, n: int) -> Iterator[Integers]:
-    """Few enough at a time that n values for each take little memory."""
+    """Yield few enough rows at a time that n values for each take little memory."""
     size = max(1, _VALUES_AT_A_TIME // max(n, 1))
     return (rows[start : start + size] for start in range(0, len(rows), size))
+
+
+def starts_of(lengths: Integers) -> Integers:
+    """Return where each row of a ragged array starts, and then where the last ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    lengths.cumsum(out=starts[1:])
+    return starts
+
+
+def ragged_take(starts: Integers, rows: Integers) -> tuple[Integers, Integers]:
+    """Select rows of a ragged array. Return their new starts, and the old place of each entry."""
+    lengths = starts[rows + 1] - starts[rows]
+    taken = starts_of(lengths)
+    return taken, np.arange(taken[-1]) + (starts[rows] - taken[:-1]).repeat(lengths)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 # In quotes, because NumPy imports its `random` on first use and a table lookup has none.
 if TYPE_CHECKING:
     Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"

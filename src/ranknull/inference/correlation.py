@@ -12,12 +12,13 @@ from ranknull.coefficients.base import Coefficient
 from ranknull.common.types import Floats, Seed
 from ranknull.common.warnings import warn
 from ranknull.inference.quick import quick_test
-from ranknull.inference.result import METHOD_NAMES, SOURCES, CorrelationResult, Results
+from ranknull.inference.result import CorrelationResult
 from ranknull.inference.samples import Samples
-from ranknull.nulls.engine import results_of_samples, results_of_strata
+from ranknull.nulls import engine
+from ranknull.nulls.budget import Budget
+from ranknull.nulls.models import check_options
 from ranknull.nulls.options import Options, checked_options
-from ranknull.nulls.plain.intervals import intervals
-from ranknull.nulls.stratified.columns import check_strata
+from ranknull.nulls.results import METHOD_NAMES, SOURCES, Results
 
 
 def corr(
@@ -66,12 +67,8 @@ def corr(
     options = checked_options(coefficient, ties=ties, rng=rng)
     samples = checked_samples(x, y, axis, nan_policy, options, strata)
     statistics = samples.empty()
-    if samples.strata is None:
-        for rows, a, b in samples.checked_blocks(options):
-            statistics[rows] = options.statistics(a, b)
-    else:
-        for rows, columns, i, j in samples.within_strata(options, warns=True):
-            statistics[rows] = columns.statistics(i, j)[0]
+    for rows, pairs in samples.pairs(options, warns=True):
+        statistics[rows] = pairs.statistics
     return samples.shaped(statistics)
 
 
@@ -180,16 +177,15 @@ def corr_test(
         return result
     options = checked_options(*settings, rng=rng)
     samples = checked_samples(x, y, axis, nan_policy, options, strata, keepdims)
-    if samples.strata is None:
-        blocks = samples.checked_blocks(options)
-        is_single = len(samples.sizes) == 1
-        parts = [(rows, results_of_samples(a, b, options, is_single)) for rows, a, b in blocks]
-    else:
-        within = samples.within_strata(options, warns=True)
-        parts = [(rows, results_of_strata(columns, i, j)) for rows, columns, i, j in within]
-    found = Results.joined(len(samples.sizes), parts)
-    _report_refusals(found)
-    return _result(samples, found, options)
+    return result_of(samples, options, Budget.for_samples(len(samples.sizes)))
+
+
+def result_of(samples: Samples, options: Options, budget: Budget) -> CorrelationResult:
+    results, refusals = Results.undefined(len(samples.sizes), budget.has_bounds), []
+    for rows, pairs in samples.pairs(options, warns=True):
+        refusals += engine.serve(pairs, budget, results, rows)
+    _report_refusals(results, refusals)
+    return _shaped(results, samples, options)
 
 
 def checked_samples(
@@ -201,36 +197,29 @@ def checked_samples(
     strata: object,
     keepdims: bool = False,
 ) -> Samples:
-    if strata is not None:
-        check_strata(options)
+    check_options(options, strata)
     return Samples(x, y, axis, nan_policy, strata, keepdims)
 
 
 def _intervals(samples: Samples, r: Floats, options: Options, level: float) -> tuple[Any, Any]:
     low, high = samples.empty(), samples.empty()
-    if samples.strata is None:
-        for rows, x, y in samples.blocks():
-            low[rows], high[rows] = intervals(x, y, r[rows], options, level)
-    else:
-        from ranknull.nulls.stratified.intervals import intervals_of_strata
-
-        for rows, columns, i, j in samples.within_strata(options):
-            low[rows], high[rows] = intervals_of_strata(columns, i, j, r[rows], level)
+    for rows, pairs in samples.pairs(options):
+        low[rows], high[rows] = pairs.intervals(r[rows], level)
     return samples.shaped(low), samples.shaped(high)
 
 
-def _report_refusals(found: Results) -> None:
+def _report_refusals(results: Results, refusals: list[engine.Refusal]) -> None:
     """A method that cannot serve some slices leaves them without a p-value; if all, it fails."""
-    if not found.refusals:
+    if not refusals:
         return
-    first, count = found.refusals[0][1], sum(len(rows) for rows, _ in found.refusals)
-    if np.isnan(found.pvalue).all():
+    first, count = refusals[0][1], sum(len(rows) for rows, _ in refusals)
+    if np.isnan(results.pvalue).all():
         raise first
-    warn(f"{count} of {len(found.pvalue)} slices have no p-value: {first}")
+    warn(f"{count} of {len(results.pvalue)} slices have no p-value: {first}")
 
 
-def _result(samples: Samples, found: Results, options: Options) -> CorrelationResult:
-    statistics = found.statistic
+def _shaped(results: Results, samples: Samples, options: Options) -> CorrelationResult:
+    statistics = results.statistic
 
     def one_if_alike(codes: np.ndarray, names: tuple[str, ...]) -> Any:
         if len(distinct := set(codes.tolist())) > 1:
@@ -239,19 +228,17 @@ def _result(samples: Samples, found: Results, options: Options) -> CorrelationRe
             return names[distinct.pop()]
         return np.array(names)[codes].reshape(samples.shape)
 
-    has_bounds = np.count_nonzero(found.low == found.low)
+    has_bounds = np.count_nonzero(results.bounds == results.bounds)
     return CorrelationResult(
         statistic=samples.shaped(statistics),
-        pvalue=samples.shaped(found.pvalue),
-        log_pvalue=samples.shaped(found.log_pvalue),
-        pvalue_bounds=(samples.shaped(found.low), samples.shaped(found.high))
-        if has_bounds
-        else None,
+        pvalue=samples.shaped(results.pvalue),
+        log_pvalue=samples.shaped(results.log_pvalue),
+        pvalue_bounds=tuple(map(samples.shaped, results.bounds.T)) if has_bounds else None,
         n=samples.shaped(samples.sizes),
         coefficient=options.coefficient.name,
         alternative=options.alternative,
-        method=one_if_alike(found.method, METHOD_NAMES),
-        source=one_if_alike(found.source, SOURCES),
+        method=one_if_alike(results.method, METHOD_NAMES),
+        source=one_if_alike(results.source, SOURCES),
         radii=samples.radii(options),
         _interval=partial(_intervals, samples, statistics.copy(), options),
     )

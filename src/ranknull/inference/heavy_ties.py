@@ -8,18 +8,18 @@ import numpy as np
 from ranknull.coefficients.base import Coefficient, RankCoefficient
 from ranknull.common.types import Integers
 from ranknull.common.warnings import warn
+from ranknull.nulls.model import Pairs
 from ranknull.nulls.options import Options
-from ranknull.nulls.tied.patterns import Patterns
 
 # How far a column's r with itself may move from 1, or its mean r with shuffles of itself from 0.
-_MOST_SHIFT = 0.25
+_MAX_SHIFT = 0.25
 # While no class has this share of the rows, that mean moves far less.
 _HEAVY_CLASS = 0.2
 # Enough for a standard error of about 0.01 in that mean.
 _ROWS_TO_SHUFFLE = 8192
 
 
-class MostTied(NamedTuple):
+class TiedColumn(NamedTuple):
     weight: float
     name: str
     sizes: Integers
@@ -33,17 +33,16 @@ class TieWatch:
         self.is_needed = isinstance(coefficient, RankCoefficient) and not coefficient.is_rescaled(
             options.ties
         )
-        self.most_tied = MostTied(0.0, "", np.zeros(0, np.int64))
+        self.most_tied = TiedColumn(0.0, "", np.zeros(0, np.int64))
 
-    def see(self, patterns: Patterns, columns: Integers, name_of: Callable[[int], object]) -> None:
-        """`name_of` takes a place in `columns`."""
-        weights = (patterns.total(patterns.sizes**3.0 - patterns.sizes) / patterns.n**3.0)[columns]
-        name = name_of(place := int(weights.argmax()))
-        name = name if isinstance(name, str) else f"variable {name}"
-        sizes = patterns.sizes[patterns.classes_of(columns[place])]
-        self.consider(MostTied(weights[place], name, sizes))
+    def see(self, pairs: Pairs, name_of: Callable[[int], object]) -> None:
+        """`name_of` takes a place among all the pairs' x and then all their y."""
+        if column := pairs.most_tied():
+            name = name_of(column.place)
+            name = name if isinstance(name, str) else f"variable {name}"
+            self.consider(TiedColumn(column.weight, name, column.sizes))
 
-    def consider(self, column: MostTied) -> None:
+    def consider(self, column: TiedColumn) -> None:
         if column.weight > self.most_tied.weight:
             self.most_tied = column
 
@@ -61,13 +60,13 @@ class TieWatch:
 
 def _shift(coefficient: Coefficient, ties: str, sizes: Integers) -> str:
     column = np.repeat(np.arange(len(sizes)), sizes)
-    if abs((top := float(coefficient.of_data(column, column, ties, 0))) - 1) > _MOST_SHIFT:
+    if abs((top := float(coefficient.of_data(column, column, ties, 0))) - 1) > _MAX_SHIFT:
         return f"against itself it scores {top:.2f}, not 1"
     # Woodbury's is a mean of untied statistics, whose null means are 0.
     if ties == "woodbury" or sizes.max() < _HEAVY_CLASS * len(column):
         return ""
     copies = np.tile(column, (1 + _ROWS_TO_SHUFFLE // len(column), 1))
     shuffled = np.random.default_rng(0).permuted(copies, axis=1)
-    if abs(mean := coefficient.of_data(copies, shuffled, ties, 0).mean()) > _MOST_SHIFT:
+    if abs(mean := coefficient.of_data(copies, shuffled, ties, 0).mean()) > _MAX_SHIFT:
         return f"against shuffles of itself it scores about {mean:.1f}, not 0"
     return ""

@@ -19,7 +19,7 @@ from ranknull.inputs.containers import as_numbers
 from ranknull.inputs.names import ALTERNATIVES, METHODS, choose
 from ranknull.nulls.untied import fits
 from ranknull.nulls.untied.base import Null
-from ranknull.nulls.untied.choice import untied_null
+from ranknull.nulls.untied.designs import untied_null
 from ranknull.nulls.untied.pvalues import pvalues_under
 from ranknull.tables.fitted import PEARSON
 from ranknull.tables.locations import search_setting

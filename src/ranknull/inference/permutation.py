@@ -12,8 +12,6 @@ from ranknull.coefficients.base import Coefficient
 from ranknull.common.types import Floats, Seed
 from ranknull.inference.correlation import checked_samples
 from ranknull.nulls.options import checked_options
-from ranknull.nulls.resampling.pvalues import normal_log_pvalue, of_shuffles
-from ranknull.nulls.resampling.shuffler import Shuffler
 
 
 @dataclass(frozen=True)
@@ -117,23 +115,18 @@ def permutation_test(
     samples = checked_samples(x, y, 0, nan_policy, options, strata)
     if samples.shape:
         raise ValueError("permutation_test takes two columns; corr_test works along an axis")
-    shuffler, nan = None, math.nan
-    if samples.strata is None:
-        for _, (a,), (b,) in samples.checked_blocks(options):
-            statistic = float(options.statistics(a, b))
-            shuffler = Shuffler.of(options.coefficient, options.ties, a, b, options.rng)
-    else:
-        for _, columns, i, j in samples.within_strata(options, warns=True):
-            statistic, shuffler = columns.statistics(i, j)[0].item(), columns.shuffler(i[0], j[0])
-    if shuffler is None:
+    parts, nan = samples.pairs(options, warns=True), math.nan
+    if not parts:
         return PermutationResult(nan, nan, (nan, nan), 0, 0, nan, nan, nan, None)
+    ((_, pairs),) = parts
+    statistic, shuffler = pairs.statistics.item(), pairs.sample(0).shuffler
     tally = shuffler.tally(options.n_resamples, options.rng, keep_values)
-    found, count = of_shuffles(shuffler, tally, options)
-    normal = math.exp(normal_log_pvalue(statistic, tally, options.alternative))
+    significance, (count, _) = shuffler.significance(tally, options), tally.extreme(options)
+    normal = math.exp(tally.normal_log_pvalue(statistic, options.alternative))
     return PermutationResult(
         statistic,
-        found.pvalue,
-        found.pvalue_bounds or (nan, nan),
+        significance.pvalue,
+        significance.pvalue_bounds or (nan, nan),
         count,
         tally.total,
         tally.mean,

@@ -8,30 +8,29 @@ import numpy as np
 
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.common.types import Integers, Seed
-from ranknull.inference.result import CorrelationResult, Significance
+from ranknull.inference.result import CorrelationResult
 from ranknull.inputs.names import NAN_POLICIES
-from ranknull.nulls.chooser import NEED_DESIGNS
 from ranknull.nulls.options import Options, checked_options
-from ranknull.nulls.plain.intervals import interval_of_permutation
-from ranknull.nulls.resampling.pvalues import of_shuffles
+from ranknull.nulls.plain.model import Plain
+from ranknull.nulls.results import Significance
 from ranknull.nulls.untied.base import Null
-from ranknull.nulls.untied.choice import untied_null
+from ranknull.nulls.untied.designs import TIED_METHODS, untied_null
 from ranknull.tables.locations import search_setting
 
-_LARGEST_N = 500
+_MAX_N = 500
 _PLAIN = (np.ndarray, list, tuple)
 
 
 def quick_test(
     x: Any, y: Any, settings: tuple, nan_policy: str, rng: Seed
 ) -> CorrelationResult | None:
-    """None for anything that is not plain, valid and untied."""
+    """Return None for anything that is not plain, valid and untied."""
     if type(x) not in _PLAIN or type(y) not in _PLAIN:
         return None
     try:
         x, y = np.asarray(x), np.asarray(y)
         n = len(x)
-        if not (x.shape == y.shape == (n,) and 2 <= n <= _LARGEST_N):
+        if not (x.shape == y.shape == (n,) and 2 <= n <= _MAX_N):
             return None
         if not (x.dtype.kind in "fiu" and y.dtype.kind in "fiu"):
             return None
@@ -53,7 +52,7 @@ def _prepared(
     coefficient, alternative = options.coefficient, options.alternative
     if not (nan_policy in NAN_POLICIES and isinstance(coefficient, RankCoefficient)):
         return None
-    if options.method in NEED_DESIGNS:
+    if options.method in TIED_METHODS:
         return None
     if options.method == "permutation":
         shuffler = _shuffler(n, options)
@@ -74,10 +73,17 @@ def _prepared(
             alternative=alternative,
             method=method,
             source=source,
-            _interval=partial(interval_of_permutation, order, r, options),
+            _interval=partial(_interval, order, r, options),
         )
 
     return test
+
+
+def _interval(order: Integers, r: float, options: Options, level: float) -> tuple[float, float]:
+    x, y = np.array([[order], [np.arange(len(order))]], float)
+    ((_, pairs),) = Plain().pair_up(x, y, None, options)
+    low, high = pairs.intervals(np.array([r]), level)[:, 0].tolist()
+    return low, high
 
 
 def _shuffler(n: int, options: Options) -> Callable[[Integers, Seed], Significance]:
@@ -87,7 +93,7 @@ def _shuffler(n: int, options: Options) -> Callable[[Integers, Seed], Significan
 
     def shuffle(order: Integers, rng: Seed) -> Significance:
         own = shared._replace(observed=order.astype(np.uint32)[None])
-        return of_shuffles(own, own.tally(options.n_resamples, rng), options)[0]
+        return own.significance(own.tally(options.n_resamples, rng), options)
 
     return shuffle
 

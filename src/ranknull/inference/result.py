@@ -2,19 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ranknull.common.arrays import nans
 from ranknull.common.text import probability
-from ranknull.common.types import Floats, Integers
 from ranknull.inputs import checks
-from ranknull.inputs.names import METHODS
-
-METHOD_NAMES = ("none", *METHODS)
-SOURCES = ("live", "table")
 
 
 class ConfidenceInterval(NamedTuple):
@@ -35,59 +28,6 @@ class ConfidenceInterval(NamedTuple):
 
     low: Any
     high: Any
-
-
-class Significance(NamedTuple):
-    """The p-value of a sample, or of several, and how it was found."""
-
-    pvalue: Any
-    log_pvalue: Any
-    pvalue_bounds: tuple[Any, Any] | None
-    method: str
-    source: str
-
-
-class Results(NamedTuple):
-    """The tests of many samples. Bounds are NaN where there are none."""
-
-    statistic: Floats
-    pvalue: Floats
-    log_pvalue: Floats
-    low: Floats
-    high: Floats
-    #: Places in METHOD_NAMES and in SOURCES.
-    method: NDArray[np.int8]
-    source: NDArray[np.int8]
-    #: The samples that the method asked for could not serve, and why.
-    refusals: list[tuple[Integers, ValueError]]
-
-    @classmethod
-    def undefined(cls, count: int) -> Self:
-        numbers, codes = nans(5, count), np.zeros((2, count), np.int8)
-        return cls(
-            numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], codes[0], codes[1], []
-        )
-
-    @classmethod
-    def joined(cls, count: int, parts: list[tuple[Integers, Self]]) -> Self:
-        """Each part has its rows, in order. The rest are undefined."""
-        if parts and len(parts[0][0]) == count:
-            return parts[0][1]
-        whole = cls.undefined(count)
-        columns: tuple[NDArray, ...] = whole[:-1]
-        for rows, found in parts:
-            for column, values in zip(columns, found, strict=False):
-                column[rows] = values
-            whole.refusals.extend((rows[part], error) for part, error in found.refusals)
-        return whole
-
-    def record(self, rows: Any, found: Significance) -> None:
-        """`found` may hold an array for each number."""
-        self.pvalue[rows], self.log_pvalue[rows] = found.pvalue, found.log_pvalue
-        if found.pvalue_bounds:
-            self.low[rows], self.high[rows] = found.pvalue_bounds
-        self.method[rows] = METHOD_NAMES.index(found.method)
-        self.source[rows] = SOURCES.index(found.source)
 
 
 @dataclass(frozen=True, repr=False, init=False)

@@ -1,14 +1,12 @@
 """Two arrays as rows of paired samples, with their missing values and their statistics."""
 
-from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.common.arrays import chunks
 from ranknull.common.types import Floats, Integers
 from ranknull.common.warnings import warn
 from ranknull.inference.heavy_ties import TieWatch
@@ -16,9 +14,10 @@ from ranknull.inputs import checks
 from ranknull.inputs.containers import as_data, is_pandas
 from ranknull.inputs.labels import as_labels
 from ranknull.inputs.names import NAN_POLICIES, choose
+from ranknull.nulls.model import Pairs
+from ranknull.nulls.models import null_model
 from ranknull.nulls.options import Options
-from ranknull.nulls.plain.columns import Columns
-from ranknull.nulls.stratified.columns import StratifiedColumns
+from ranknull.nulls.plain.pairs import ValuePairs
 
 
 class ConstantInputWarning(RuntimeWarning):
@@ -62,11 +61,8 @@ class Samples:
             a, b = (np.broadcast_to(side, (*self.shape, n)) for side in (a, b))
         self._x, self._y = a.reshape(-1, n), b.reshape(-1, n)
         gaps = np.isnan(self._x) | np.isnan(self._y)
-        #: Each row's stratum, or -1; None unless there are two strata or more.
-        self.strata: Integers | None = None
-        if strata is not None:
-            labels = _labels(strata, n, x, axis)
-            gaps, self.strata = gaps | (labels < 0), labels if labels.max() > 0 else None
+        labels = None if strata is None else _labels(strata, n, x, axis)
+        gaps, self._model = gaps if labels is None else gaps | (labels < 0), null_model(labels)
         is_single = not self.shape
         if keepdims:
             kept = (1,) * (dimensions - 1) if axis is None else self.shape
@@ -83,74 +79,43 @@ class Samples:
             raise ValueError(f"a correlation needs at least 2 complete pairs; got {present[0]}")
         self._is_usable = (present == self.sizes) & (present >= 2)
 
-    def checked_blocks(self, options: Options) -> list[tuple[Integers, Floats, Floats]]:
-        """`blocks`, after any warnings that the data call for."""
-        blocks, watch = list(self.blocks(warns=True)), TieWatch(options)
-        for rows, x, y in blocks if watch.is_needed else ():
-            names = ["x"] * len(rows) + ["y"] * len(rows)
-            watch.see(Columns.of(options, x, y).patterns, np.arange(len(names)), names.__getitem__)
-        watch.warn()
-        return blocks
+    def pairs(self, options: Options, warns: bool = False) -> list[tuple[Integers, Pairs]]:
+        """Return the samples that have a correlation, some at a time, with their rows."""
+        usable, x, y, is_present = np.arange(len(self._x)), self._x, self._y, self._is_present
+        if is_present is not None:
+            usable = self._is_usable.nonzero()[0]
+            x, y, is_present = x[usable], y[usable], is_present[usable]
+        parts, has_constant = [], False
+        for members, pairs in self._model.pair_up(x, y, is_present, options) if len(x) else ():
+            in_x, in_y = pairs.constant()
+            if np.count_nonzero(is_constant := in_x | in_y):
+                members, pairs, has_constant = members[~is_constant], pairs.take(~is_constant), True
+            if len(members):
+                parts.append((usable[members], pairs))
+        if warns:
+            self._warn(options, parts, has_constant)
+        return parts
 
-    def blocks(self, warns: bool = False) -> Iterator[tuple[Integers, Floats, Floats]]:
-        """The rows that have a correlation, by size, with their x and y."""
-        has_constant = False
-        for rows, x, y in self._by_size():
-            varies = (x != x[:, :1]).any(1) & (y != y[:, :1]).any(1)
-            count = np.count_nonzero(varies)
-            has_constant = has_constant or bool(count < len(rows))
-            if count:
-                yield (rows, x, y) if count == len(rows) else (rows[varies], x[varies], y[varies])
-        if has_constant and warns:
-            message = "an input is constant, so the correlation is undefined (NaN)"
+    def _warn(
+        self, options: Options, parts: list[tuple[Integers, Pairs]], has_constant: bool
+    ) -> None:
+        if has_constant:
+            fault = f"constant {self._model.constant_where}".strip()
+            message = f"an input is {fault}, so the correlation is undefined (NaN)"
             warn(message, ConstantInputWarning)
-
-    def within_strata(
-        self, options: Options, warns: bool = False
-    ) -> Iterator[tuple[Integers, StratifiedColumns, Integers, Integers]]:
-        """The rows that have a correlation, with their columns and their places in those."""
-        assert self.strata is not None
-        usable = (
-            np.arange(len(self._x)) if self._is_present is None else self._is_usable.nonzero()[0]
-        )
-        has_constant = False
-        for rows in chunks(usable, len(self.strata)):
-            both = np.array([self._x[rows], self._y[rows]])
-            if self._is_present is not None:
-                both[:, ~self._is_present[rows]] = np.nan
-            columns = StratifiedColumns.of(options, both.reshape(2 * len(rows), -1), self.strata)
-            x = np.flatnonzero(~columns.is_constant.reshape(2, -1).any(0))
-            has_constant = has_constant or len(x) < len(rows)
-            if len(x):
-                yield rows[x], columns, x, x + len(rows)
-        if has_constant and warns:
-            message = (
-                "an input is constant within every stratum, so the correlation is undefined (NaN)"
-            )
-            warn(message, ConstantInputWarning)
-
-    def _by_size(self) -> Iterator[tuple[Integers, NDArray, NDArray]]:
-        if self._is_present is None:
-            yield (
-                np.arange(len(self._x)),
-                np.ascontiguousarray(self._x),
-                np.ascontiguousarray(self._y),
-            )
-            return
-        for n in np.unique(self.sizes[self._is_usable]).tolist():
-            rows = np.flatnonzero(self._is_usable & (self.sizes == n))
-            x, y = self._x[rows], self._y[rows]
-            if n < x.shape[1]:
-                x, y = (side[self._is_present[rows]].reshape(-1, n) for side in (x, y))
-            yield rows, x, y
+        if (watch := TieWatch(options)).is_needed:
+            for rows, pairs in parts:
+                watch.see(pairs, (["x"] * len(rows) + ["y"] * len(rows)).__getitem__)
+            watch.warn()
 
     def radii(self, options: Options) -> tuple[Any, Any] | None:
-        """Robust gamma's, for x and for y."""
+        """Return robust gamma's radii, for x and for y."""
         if not isinstance(options.coefficient, RobustGamma):
             return None
         of_x, of_y = self.empty(), self.empty()
-        for rows, x, y in self.blocks():
-            of_x[rows], of_y[rows] = options.coefficient.radii_for(x, y)
+        for rows, pairs in self.pairs(options):
+            values = cast(ValuePairs, pairs)
+            of_x[rows], of_y[rows] = options.coefficient.radii_for(values.x, values.y)
         return self.shaped(of_x), self.shaped(of_y)
 
     def empty(self) -> Floats:
@@ -198,7 +163,7 @@ def _warn_if_reordered(x: Any, y: Any, axis: int | None, name: str = "y") -> Non
 
 
 def _along(array: NDArray, axis: int | None, dimensions: int) -> NDArray:
-    """With the observations last. A single column is paired with every slice of the other."""
+    """Put the observations last. A single column is paired with every slice of the other."""
     if axis is None:
         return array.ravel()
     if not isinstance(axis, int | np.integer) or not -dimensions <= axis < dimensions:

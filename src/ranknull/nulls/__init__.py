@@ -1,1 +1,1 @@
-"""Null distributions: exact, approximate and by shuffling, and the choice among them."""
+"""From pairs of columns to p-values: null models, their plans, and the engine that follows them."""

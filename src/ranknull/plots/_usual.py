@@ -26,18 +26,18 @@ class BothTests(NamedTuple):
 
 def both_tests(table: Floats, name: str, rng: np.random.Generator, up_to: float = 1) -> BothTests:
     """Of the columns that vary. To save time, a usual p-value above `up_to` may be given as 1."""
-    from ranknull.batch.pairs.screen import Sweep
-    from ranknull.batch.pairs.study import Questions, Study
+    from ranknull.batch.pairs.screen import Screen
+    from ranknull.batch.pairs.study import Study, StudyOptions
     from ranknull.batch.reanalysis.usual import usual_pvalues
 
     table = table[:, (table != table[0]).any(0)]
     if table.shape[1] < 2:
         raise ValueError("there is no pair to test: fewer than two columns vary")
     options = checked_options(name, rng=rng)
-    sweep = Sweep(Study.of(Questions([options], "none", None, None), table), options)
+    screen = Screen(Study.of(StudyOptions([options], "none", None, None), table), options)
     found = [
-        (usual_pvalues(sweep, batch, np.zeros(len(batch.x), bool), up_to), batch.pvalue)
-        for batch in map(sweep.test, sweep.batches)
+        (usual_pvalues(screen, batch, np.zeros(len(batch.x), bool), up_to), batch.pvalue)
+        for batch in map(screen.test, screen.batches)
     ]
     usual, ours = np.concatenate(found, axis=1)
     return BothTests(np.nan_to_num(usual, nan=1), ours)

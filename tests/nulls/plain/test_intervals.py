@@ -8,8 +8,9 @@ from scipy import integrate, stats
 
 import ranknull as rn
 from ranknull.nulls.options import checked_options
-from ranknull.nulls.plain import intervals, jackknife
-from ranknull.nulls.plain.columns import Columns
+from ranknull.nulls.plain import jackknife
+from ranknull.nulls.plain.columns import RankedColumns
+from ranknull.nulls.plain.model import Plain
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no radius")
 RESCALED = ["spearman", "kendall", "gaussian", "fisher_yates", "filliben"]
@@ -18,8 +19,8 @@ EVERY = [*plain.RANK_COEFFICIENTS, "robust_gamma", "pearson"]
 
 def ends_of(x, y, name, level=0.95):
     """Without the cost of p-values."""
-    r = rn.corr(x, y, name, axis=1)
-    return intervals.intervals(x * 1.0, y * 1.0, r, checked_options(name), level)
+    ((_, pairs),) = Plain().pair_up(x * 1.0, y * 1.0, None, checked_options(name))
+    return pairs.intervals(pairs.statistics, level)
 
 
 def interval(x, y, name="spearman", **options):
@@ -150,7 +151,7 @@ def test_the_kernel_leaves_out_each_row(name, rows):
     n, r, left = len(x), rn.corr(x, y, name), []
     for a, b in ((np.delete(x, row), np.delete(y, row)) for row in range(n)):
         left.append(rn.corr(a, b, name) if np.ptp(a) and np.ptp(b) else 0.0)
-    columns = Columns.of(checked_options(name), x[None], y[None])
+    columns = RankedColumns.of(checked_options(name), x[None], y[None])
     for sides in np.array([[[0], [1]], [[1], [0]]]):
         found = jackknife.by_kernel(columns, *sides, np.array([r]))
         expected = (n - 1) * np.var(left), (n - 1) * (np.mean(left) - r), n

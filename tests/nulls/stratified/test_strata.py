@@ -1,10 +1,12 @@
 import math
 
+import budgets
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
 import stratified
+from budgets import WIDE
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
@@ -12,7 +14,6 @@ from stratified import sample
 from support import by_ratio
 
 import ranknull as rn
-from ranknull.nulls import chooser
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.stratified import intervals as stratified_intervals
 from ranknull.nulls.stratified.columns import StratifiedColumns
@@ -45,13 +46,12 @@ def test_small_strata_against_enumeration(name, rows):
 @pytest.mark.parametrize(
     ("sizes", "levels"), [([4] * 30, None), ([5] * 20, 3), ([2, 3] * 25, None), ([2] * 80 + [3], 2)]
 )
-def test_every_method_against_rationals(name, slope, sizes, levels, monkeypatch):
+def test_every_method_against_rationals(name, slope, sizes, levels):
     x, y, strata = sample(sizes, slope, 1, levels, levels)
     p, found = stratified.convolved(name, x, y, strata), greater(x, y, strata, name)
     assert (found.pvalue, found.method) == (by_ratio(p, 1e-8), "exact")
     assert greater(x, y, strata, name, method="simulated").pvalue == by_ratio(p, 0.03)
-    monkeypatch.setattr(chooser, "_FEW_PAIRS", 1e-4)
-    wide = rn.pairwise({"x": x, "y": y}, name, strata=strata, alternative="greater")
+    wide = budgets.pairwise(WIDE, {"x": x, "y": y}, name, strata=strata, alternative="greater")
     assert wide.pvalue[0] == by_ratio(p, 0.03)
 
 
@@ -202,11 +202,10 @@ def test_keepdims_is_scipys(shape, axis):
 
 
 @pytest.mark.parametrize("rows", [100, 500, 3000])
-def test_a_rare_large_jump_among_small_strata(rows, monkeypatch):
-    monkeypatch.setattr(chooser, "_FEW_PAIRS", 1e-4)
+def test_a_rare_large_jump_among_small_strata(rows):
     x = np.r_[np.arange(rows) < 2, [0, 1] * 30]
     y = np.r_[np.arange(rows) >= rows - 20, [0, 1] * 14, [1, 0] * 16]
     strata = np.r_[[-1] * rows, np.arange(60) // 2]
-    found = rn.pairwise({"x": x, "y": y}, "kendall", strata=strata, alternative="less")
+    found = budgets.pairwise(WIDE, {"x": x, "y": y}, "kendall", strata=strata, alternative="less")
     expected = stats.hypergeom.pmf(0, rows, 2, 20) * stats.binom.cdf(14, 30, 0.5)
     assert found.pvalue[0] == by_ratio(expected, 0.02)

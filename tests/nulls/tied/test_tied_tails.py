@@ -1,11 +1,16 @@
 """Tied p-values against independent ones: sparse and coarse data, and both sides of each limit."""
 
 import math
+import os
+import threading
+from functools import partial
 
+import budgets
 import numpy as np
 import pandas as pd
 import plain
 import pytest
+from budgets import WIDE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -13,10 +18,10 @@ from support import reference
 from tied import column_of, data_of, exact_tails, from_sorted_to_reversed, least_p, sparse_pair
 
 import ranknull as rn
-from ranknull.nulls import chooser
-from ranknull.nulls.tied.count import branch_and_bound as walk
-from ranknull.nulls.tied.count import q_multinomial as trend
-from ranknull.nulls.tied.designs import Tails
+from ranknull.nulls.budget import Budget
+from ranknull.nulls.step import Step
+from ranknull.nulls.tied.count import branch_and_bound, lattice
+from ranknull.nulls.tied.count.costs import Allowance
 
 BOTH = ["spearman", "kendall"]
 ALTERNATIVES = ["greater", "less", "two-sided"]
@@ -26,11 +31,8 @@ def near(expected, share=1e-9):
     return pytest.approx(expected, rel=share, abs=0)
 
 
-def in_a_wide_table(x, y, name, alternative, monkeypatch):
-    """As one of millions of pairs, which have the least allowance for counting."""
-    with monkeypatch.context() as patch:
-        patch.setattr(chooser, "_FEW_PAIRS", 1e-4)
-        return rn.pairwise({"x": x, "y": y}, name, alternative=alternative).iloc[0]
+def in_a_wide_table(x, y, name, alternative):
+    return budgets.pairwise(WIDE, {"x": x, "y": y}, name, alternative=alternative).iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -41,9 +43,9 @@ def in_a_wide_table(x, y, name, alternative, monkeypatch):
         ("spearman", 5000, 2, 1.724e-4),
     ],
 )
-def test_ten_values_among_zeros(name, n, shared, p, monkeypatch):
+def test_ten_values_among_zeros(name, n, shared, p):
     x, y = sparse_pair(n, 10, shared)
-    for found in (rn.corr_test(x, y, name), in_a_wide_table(x, y, name, "two-sided", monkeypatch)):
+    for found in (rn.corr_test(x, y, name), in_a_wide_table(x, y, name, "two-sided")):
         assert found.pvalue == near(p, 0.01)
         assert found.method in ("exact", "mixture")
 
@@ -61,10 +63,10 @@ def test_binary_columns_are_hypergeometric_at_any_size(name, n, ones, shared, me
 
 
 @pytest.mark.parametrize("case", reference("hard_ties"), ids=lambda case: case["kind"])
-def test_hard_reference_cases(case, monkeypatch):
+def test_hard_reference_cases(case):
     (x, y), name, alternative = data_of(case["cells"]), case["coefficient"], case["alternative"]
     single = rn.corr_test(x, y, name, alternative=alternative)
-    wide = in_a_wide_table(x, y, name, alternative, monkeypatch)
+    wide = in_a_wide_table(x, y, name, alternative)
     for found, allowed in ((single, 0.02), (wide, 0.03)):
         assert abs(math.expm1(found.log_pvalue - case["log_p"])) < allowed + 3 * case["error"]
         assert found.method != "permutation"
@@ -79,16 +81,13 @@ def coarse_pairs(draw):
 
 
 @pytest.mark.parametrize("name", BOTH)
-@pytest.mark.parametrize("skipped", [None, walk], ids=["walk", "sweep"])
+@pytest.mark.parametrize("way", [branch_and_bound, lattice])
 @settings(max_examples=30)
 @given(pair=coarse_pairs())
-def test_each_way_of_counting_against_whole_numbers(name, skipped, pair):
-    with pytest.MonkeyPatch.context() as patch:
-        if skipped:
-            patch.setattr(skipped, "tails", lambda designs, steps: Tails.unknown(len(designs)))
-        for alternative, p in exact_tails(name, *pair).items():
-            found = rn.corr_test(*pair, name, alternative=alternative, method="exact")
-            assert found.pvalue_bounds == near((p, p))
+def test_each_way_of_counting_against_whole_numbers(name, way, pair):
+    steps = [Step("exact", partial(way.tails, Allowance(1e11, 1e8)))]
+    for alternative, p in exact_tails(name, *pair).items():
+        assert budgets.by_steps(steps, *pair, name, alternative).bounds[0] == near((p, p))
 
 
 DESIGNS = {
@@ -104,13 +103,12 @@ DESIGNS = {
 
 @pytest.mark.parametrize("name", BOTH)
 @pytest.mark.parametrize("design", DESIGNS)
-def test_a_wide_table_from_one_end_of_a_null_to_the_other(name, design, monkeypatch):
+def test_a_wide_table_from_one_end_of_a_null_to_the_other(name, design):
     x, y = map(column_of, DESIGNS[design])
     pairings = from_sorted_to_reversed(y, most=40)
-    monkeypatch.setattr(chooser, "_FEW_PAIRS", 1e-4)
     true = pd.DataFrame([exact_tails(name, x, one) for one in pairings])
     for alternative in ALTERNATIVES:
-        found = rn.pairwise(x[:, None], name, other=pairings.T, alternative=alternative)
+        found = budgets.pairwise(WIDE, x[:, None], name, other=pairings.T, alternative=alternative)
         errors = np.abs(found.pvalue / true[alternative] - 1)
         assert errors.max() < 0.04
         assert (errors > 0.02).sum() <= 1
@@ -172,12 +170,14 @@ def test_kendall_against_time_is_exact(n, slope):
         assert found.pvalue == near(sum(tail) / sum(counts), 1e-8)
 
 
-def test_many_series_at_once_are_counted_in_closed_form(monkeypatch):
-    series = np.random.default_rng(0).normal(size=(50, 12)).round()
-    found = rn.corr_test(range(12), series, "kendall", axis=1)
-    monkeypatch.setattr(trend, "serves", lambda designs: np.zeros(len(designs), bool))
-    assert found.method == "exact"
-    assert found.pvalue == near(rn.corr_test(range(12), series, "kendall", axis=1).pvalue)
+def test_many_series_at_once_are_counted_in_closed_form():
+    """With this budget, no other way to count reaches so many rows."""
+    series, budget = np.random.default_rng(0).normal(size=(20, 16)).round(1), Budget(count_work=3e5)
+    result = budgets.corr_test(budget, range(16), series, "kendall", axis=1, alternative="greater")
+    assert result.method == "exact"
+    for y, p in zip(series, result.pvalue, strict=True):
+        counts = inversions(np.unique_counts(y).counts.tolist())
+        assert p == near(sum(counts[: np.triu(y[:, None] > y).sum() + 1]) / sum(counts), 1e-8)
 
 
 def test_kendall_against_two_classes_is_exact_at_200():
@@ -189,7 +189,7 @@ def test_kendall_against_two_classes_is_exact_at_200():
 
 
 @pytest.mark.parametrize("name", plain.NORMAL_SCORES)
-def test_normal_scores_of_three_classes_against_every_table(name, monkeypatch):
+def test_normal_scores_of_three_classes_against_every_table(name):
     """Against two classes, the tables are the ways to draw the smaller one from three."""
     sizes, drawn = np.array([150, 100, 50]), 120
     first, second = np.indices(sizes[:2] + 1).reshape(2, -1)
@@ -206,15 +206,15 @@ def test_normal_scores_of_three_classes_against_every_table(name, monkeypatch):
         y = np.concatenate([np.arange(size) < k for size, k in zip(sizes, table, strict=True)])
         true = chances[tables @ scores >= table @ scores - 1e-9].sum()
         assert rn.corr_test(x, y, name, alternative="greater").pvalue == near(true, 0.02)
-        assert in_a_wide_table(x, y, name, "greater", monkeypatch).pvalue == near(true, 0.03)
+        assert in_a_wide_table(x, y, name, "greater").pvalue == near(true, 0.03)
 
 
 @pytest.mark.parametrize("name", [*BOTH, "gaussian"])
-def test_the_very_end_of_a_large_null(name, monkeypatch):
+def test_the_very_end_of_a_large_null(name):
     x = column_of((6, 1, 1, 2) * 3)
     for found in (
         rn.corr_test(x, x, name, alternative="greater"),
-        in_a_wide_table(x, -x, name, "less", monkeypatch),
+        in_a_wide_table(x, -x, name, "less"),
     ):
         assert found.pvalue == near(least_p(x, x))
 
@@ -234,10 +234,20 @@ def test_order_and_threads_change_nothing(name, monkeypatch):
             pd.Index(map("".join, map(sorted, zip(found.x, found.y, strict=True))))
         ).sort_index()
 
-    table = counts_table()
+    def noting_start(thread):
+        started.append(thread)
+        start(thread)
+
+    table, started, start = counts_table(), [], threading.Thread.start
+    # Threads are started for the cores that there seem to be, whatever this machine has.
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(3), raising=False)
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(threading.Thread, "start", noting_start)
     first = by_pair(table)
-    monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    assert by_pair(table).pvalue.equals(first.pvalue)
+    assert started
+    monkeypatch.setattr(os, "environ", {"OMP_NUM_THREADS": "1"})
+    started.clear()
+    assert by_pair(table).pvalue.equals(first.pvalue) and not started
     turned = by_pair(table.sample(frac=1, random_state=0).iloc[:, ::-1])
     assert turned.method.equals(first.method)
     assert turned.pvalue.to_numpy() == near(first.pvalue.to_numpy(), 1e-6)
@@ -295,10 +305,10 @@ def test_one_rare_event_against_many_classes_is_counted():
     ],
     ids=["one odd class", "another step at the end", "lumps on shifted lattices", "few rows"],
 )
-def test_lattices_that_odd_classes_hide(name, sizes, drawn, monkeypatch):
+def test_lattices_that_odd_classes_hide(name, sizes, drawn):
     x = column_of(sizes)
     y = np.concatenate([np.arange(size) < k for size, k in zip(sizes, drawn, strict=True)]) * 1
-    found = in_a_wide_table(x, y, name, "two-sided", monkeypatch)
+    found = in_a_wide_table(x, y, name, "two-sided")
     assert found.pvalue == near(exact_tails(name, x, y)["two-sided"], 0.03)
 
 

@@ -1,5 +1,7 @@
 import math
+from functools import partial
 
+import budgets
 import numpy as np
 import plain
 import pytest
@@ -12,10 +14,10 @@ from tied import column_of, from_sorted_to_reversed, least_p
 import ranknull as rn
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.inputs.names import TIE_RULES
-from ranknull.nulls.tied import count
-from ranknull.nulls.tied.count import branch_and_bound as walk
-from ranknull.nulls.tied.designs import Tails
-from ranknull.nulls.tied.margins import Margins
+from ranknull.nulls.step import Step
+from ranknull.nulls.tied.count import lattice
+from ranknull.nulls.tied.count.costs import Allowance
+from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.outline import outline_of
 
 LATTICES = ["spearman", "kendall", "gini", "footrule"]
@@ -73,19 +75,15 @@ def test_fourteen_rows_with_one_tie_are_exact(name, ties):
 
 
 @pytest.mark.parametrize(("name", "ties"), [("gini", "dubois"), ("filliben", "midrank")])
-def test_rounded_scores_bound_the_enumerated_tails(name, ties, monkeypatch):
+def test_rounded_scores_bound_the_enumerated_tails(name, ties):
     x, y = map(column_of, ((1, 2, 1, 3, 1, 1), (2, 1, 1, 1, 2, 1, 1)))
     pairings = from_sorted_to_reversed(y)
     exact = {
         side: rn.corr_test(x, pairings, name, ties=ties, axis=1, alternative=side) for side in SIDES
     }
-    monkeypatch.setattr(walk, "tails", lambda designs, steps: Tails.unknown(len(designs)))
-    monkeypatch.setattr(count, "_settle", lambda *given: None)
+    steps = [Step("exact", partial(lattice.tails, Allowance(1e11, 0)))]
     for side, true in exact.items():
-        gridded = rn.corr_test(
-            x, pairings, name, ties=ties, axis=1, alternative=side, method="exact"
-        )
-        low, high = gridded.pvalue_bounds
+        low, high = budgets.by_steps(steps, x, pairings, name, side, ties).bounds.T
         assert (true.pvalue_bounds[0] == true.pvalue).all()
         assert (low <= true.pvalue * (1 + 1e-9)).all()
         assert (high >= true.pvalue * (1 - 1e-9)).all()
@@ -144,7 +142,9 @@ def test_the_moments_that_curves_are_fitted_to(name):
     x_sizes, y_sizes = np.array([4, 1, 2]), np.array([1, 3, 1, 2])
     pairings = column_of(y_sizes)[plain.every_permutation(7) - 1]
     values = rn.corr(column_of(x_sizes), pairings, name, axis=1)
-    moments = outline_of(Margins(RANK_COEFFICIENTS[name], "midrank", x_sizes, y_sizes)).moments
+    moments = outline_of(
+        Designs.of_sizes(RANK_COEFFICIENTS[name], "midrank", x_sizes, y_sizes)
+    ).moments
     assert moments.mean == pytest.approx(values.mean(), abs=1e-12)
     assert moments.mu2 == pytest.approx(values.var(), rel=1e-9)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ranknull.batch.pairs.matrices import matrix
 from ranknull.batch.pairs.screen import all_results
-from ranknull.batch.pairs.study import Questions, Study
+from ranknull.batch.pairs.study import Study, StudyOptions
 from ranknull.coefficients.base import Coefficient
 from ranknull.common.types import Seed
 
@@ -100,7 +100,7 @@ def pairwise(
     1  a  c       -1.0  0.016667         0.050000  exact
     2  b  c       -0.8  0.133333         0.133333  exact
     """
-    questions = Questions.checked(
+    options = StudyOptions.checked(
         coefficient,
         alternative=alternative,
         method=method,
@@ -111,7 +111,5 @@ def pairwise(
         rng=rng,
         confidence_level=confidence_level,
     )
-    study = Study.of(
-        questions, table, other, variables=variables, id_column=id_column, strata=strata
-    )
+    study = Study.of(options, table, other, variables=variables, id_column=id_column, strata=strata)
     return all_results(study, progress)

@@ -1,4 +1,4 @@
-"""One coefficient's way through the pairs of a study, a batch at a time.
+"""Screening all the pairs of a study with one coefficient, a batch at a time.
 
 The engine shares work within a batch, so the last digits of a p-value can depend on its
 neighbours. The batches therefore depend on the study alone, whoever tests which of them.
@@ -14,12 +14,12 @@ from tqdm import tqdm
 from ranknull.batch.pairs.adjustment import Adjuster
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.matrices import record_variables
-from ranknull.batch.pairs.outcomes import Outcomes
 from ranknull.batch.pairs.study import Study, check_row_count
-from ranknull.batch.pairs.testing import PairTester, Remarks
+from ranknull.batch.pairs.testing import Diagnostics, Outcomes, PairTester
 from ranknull.common.types import Floats, Integers
-from ranknull.inference.result import METHOD_NAMES
+from ranknull.nulls.budget import Budget
 from ranknull.nulls.options import Options
+from ranknull.nulls.results import METHOD_NAMES
 
 COLUMNS = (
     "x",
@@ -45,34 +45,35 @@ class Kept(NamedTuple):
 
     @classmethod
     def joined(cls, parts: "list[Kept]") -> "Kept":
-        """Empties the list, to give its memory back."""
-        outcomes = Outcomes(*map(np.concatenate, zip(*(p.outcomes for p in parts), strict=True)))
+        """Join them, and empty the list to give its memory back."""
+        outcomes = Outcomes.concatenated([part.outcomes for part in parts])
         whole = cls(outcomes, np.concatenate([part.intervals for part in parts], axis=1))
         parts.clear()
         return whole
 
 
-class Leftovers(NamedTuple):
+class ScreenState(NamedTuple):
     """All else that some batches leave behind, for another process to take up."""
 
     adjuster: Adjuster
-    remarks: Remarks
+    diagnostics: Diagnostics
 
 
-class Sweep:
+class Screen:
     def __init__(self, study: Study, options: Options) -> None:
         self.study, self.options, self._rows = study, options, 0
-        self.adjuster = adjuster = Adjuster(study.questions.adjust)
+        self.adjuster = adjuster = Adjuster(study.options.adjust)
         takes_least = adjuster.add_least if adjuster.needs_least else None
-        self.tester = PairTester(study.variables, options, takes_least)
+        self.budget = study.budget or Budget.for_table(study.variables.pair_count)
+        self.tester = PairTester(study.variables, options, self.budget, takes_least)
 
     @cached_property
     def batches(self) -> range:
-        """The number of the first pair in each."""
+        """The number of the first pair in each batch."""
         return range(0, self.study.variables.pair_count, self.tester.batch_size)
 
     def test(self, start: int, bar: tqdm | None = None) -> Outcomes:
-        """One of the `batches`."""
+        """Test one of the `batches`."""
         x, y = self._pairs(start)
         outcomes = self.tester.test(x, y)
         if bar is not None:
@@ -80,7 +81,7 @@ class Sweep:
         return outcomes
 
     def _pairs(self, start: int) -> tuple[Integers, Integers]:
-        """The two variables of each."""
+        """Return the two variables of each of a batch's pairs."""
         ends, total = self._ends, len(self.study.variables.names)
         pairs = np.arange(start, min(start + self.batches.step, self.batches.stop))
         rows = np.arange(*(ends.searchsorted(pairs[[0, -1]], "right") + np.arange(2)))
@@ -94,12 +95,12 @@ class Sweep:
         return np.cumsum(np.full(split, total - split) if split else np.arange(total - 1, 0, -1))
 
     def is_kept(self, outcomes: Outcomes) -> np.ndarray:
-        threshold = self.study.questions.threshold
+        threshold = self.study.options.threshold
         return np.ones(len(outcomes.x), bool) if threshold is None else outcomes.pvalue <= threshold
 
     def sift(self, outcomes: Outcomes) -> Kept:
         """What the threshold lets go is still adjusted for."""
-        _, _, threshold, level = self.study.questions
+        _, _, threshold, level = self.study.options
         if threshold is not None:
             self.adjuster.add_dropped(outcomes.pvalue[outcomes.pvalue > threshold])
             outcomes = outcomes.take(np.flatnonzero(self.is_kept(outcomes)))
@@ -113,16 +114,16 @@ class Sweep:
         check_row_count(self._rows)
 
     @property
-    def leftovers(self) -> Leftovers:
-        return Leftovers(self.adjuster, self.tester.remarks)
+    def state(self) -> ScreenState:
+        return ScreenState(self.adjuster, self.tester.diagnostics)
 
-    def take_up(self, later: Leftovers) -> Integers:
-        """As if this sweep had tested the next batches itself. Gives their notes' new numbers."""
+    def take_up(self, later: ScreenState) -> Integers:
+        """Add the state of later batches. Return their notes' new numbers."""
         self.adjuster.take_up(later.adjuster)
-        return self.tester.take_up(later.remarks)
+        return self.tester.take_up(later.diagnostics)
 
     def result(self, kept: Kept) -> pd.DataFrame:
-        """Once every batch is in."""
+        """Make the table, once every batch is in."""
         self.tester.finish()
         outcomes, names = kept.outcomes, self.study.variables.names
         values = (
@@ -135,7 +136,7 @@ class Sweep:
             self.adjuster.adjusted(outcomes.pvalue),
             outcomes.log_pvalue,
             pd.Index(METHOD_NAMES).take(outcomes.method),
-            pd.Index(list(self.tester.labels)).take(outcomes.note),
+            pd.Index(list(self.tester.notes)).take(outcomes.note),
         )
         columns = dict(zip(COLUMNS, values, strict=True))
         columns.update(zip(INTERVAL_COLUMNS, kept.intervals, strict=False))
@@ -145,10 +146,10 @@ class Sweep:
 def all_results(study: Study, progress: bool) -> pd.DataFrame:
     results = []
     with progress_bar(study, progress) as bar:
-        for options in study.questions.tests:
-            sweep = Sweep(study, options)
-            kept = Kept.joined([sweep.sift(sweep.test(start, bar)) for start in sweep.batches])
-            results.append(sweep.result(kept))
+        for options in study.options.tests:
+            screen = Screen(study, options)
+            kept = Kept.joined([screen.sift(screen.test(start, bar)) for start in screen.batches])
+            results.append(screen.result(kept))
     return stacked(results, study.variables)
 
 
@@ -159,7 +160,7 @@ def progress_bar(study: Study, is_shown: bool) -> tqdm:
 
 
 def stacked(results: list[pd.DataFrame], variables: Variables) -> pd.DataFrame:
-    """Those of all the coefficients, as one."""
+    """Join the results of all the coefficients."""
     pairs = pd.concat(results, ignore_index=True) if len(results) > 1 else results[0]
     names, split = variables.names, variables.split
     record_variables(pairs, [names[:split], names[split:]] if split else [names])

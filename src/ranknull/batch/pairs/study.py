@@ -6,14 +6,15 @@ from ranknull.batch.pairs.inputs import Variables, paired_variables
 from ranknull.common.types import Seed
 from ranknull.inputs import checks
 from ranknull.inputs.names import ADJUSTMENTS, choose
+from ranknull.nulls.budget import Budget
+from ranknull.nulls.models import check_options
 from ranknull.nulls.options import Options, checked_options
-from ranknull.nulls.stratified.columns import check_strata
 
 # The result takes about 200 bytes a row while it is built.
-_MOST_ROWS = 50_000_000
+_MAX_ROWS = 50_000_000
 
 
-class Questions(NamedTuple):
+class StudyOptions(NamedTuple):
     #: One for each coefficient.
     tests: list[Options]
     adjust: str
@@ -34,7 +35,7 @@ class Questions(NamedTuple):
         rng: Seed,
         confidence_level: float | None,
     ) -> Self:
-        """From the arguments of `pairwise`."""
+        """Check the arguments of `pairwise`."""
         several = coefficient if isinstance(coefficient, list | tuple) else [coefficient]
         if not several:
             raise ValueError("coefficient is an empty list; name at least one")
@@ -50,12 +51,14 @@ class Questions(NamedTuple):
 
 class Study(NamedTuple):
     variables: Variables
-    questions: Questions
+    options: StudyOptions
+    #: Each pair's. By default it follows from their number.
+    budget: Budget | None = None
 
     @classmethod
     def of(
         cls,
-        questions: Questions,
+        options: StudyOptions,
         table: Any,
         other: Any = None,
         *,
@@ -63,21 +66,21 @@ class Study(NamedTuple):
         id_column: Any = None,
         strata: Any = None,
     ) -> Self:
-        for options in questions.tests if strata is not None else ():
-            check_strata(options)
-        study = cls(paired_variables(table, other, variables, id_column, strata), questions)
-        if questions.threshold is None:
+        for test in options.tests:
+            check_options(test, strata)
+        study = cls(paired_variables(table, other, variables, id_column, strata), options)
+        if options.threshold is None:
             check_row_count(study.test_count)
         return study
 
     @property
     def test_count(self) -> int:
-        return self.variables.pair_count * len(self.questions.tests)
+        return self.variables.pair_count * len(self.options.tests)
 
 
 def check_row_count(rows: int) -> None:
-    if rows > _MOST_ROWS:
+    if rows > _MAX_ROWS:
         raise ValueError(
-            f"the result would have more than {_MOST_ROWS:,} rows, which is the limit; "
+            f"the result would have more than {_MAX_ROWS:,} rows, which is the limit; "
             "set a (lower) threshold to keep only the pairs with small p-values"
         )

@@ -13,9 +13,9 @@ import numpy as np
 from tqdm import tqdm
 
 from ranknull import TableError
-from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.screen import Leftovers, Sweep
+from ranknull.batch.pairs.screen import Screen, ScreenState
 from ranknull.batch.pairs.study import Study
+from ranknull.batch.pairs.testing import Outcomes
 from ranknull.batch.reanalysis.census import Census
 from ranknull.batch.reanalysis.notes import noted
 from ranknull.batch.reanalysis.plans import COUNT_BYTES, Block
@@ -24,8 +24,8 @@ from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.common.types import Floats
 
-# Each is about a minute's work: at a few microseconds a pair, at 0.3 ms, and at 4 ms.
-_QUICK_PAIRS, _STRATIFIED_PAIRS, _SLOW_PAIRS = 2**24, 2**18, 2**14
+# About a minute's work, at 4 ms a pair.
+_SLOW_PAIRS = 2**14
 # Past so many samples, a pair's cost grows with their number; robust gamma's, with its square.
 _MANY_SAMPLES, _MANY_SHUFFLED, _MANY_FOR_GAMMA = 500, 25, 100
 _USUAL_RESAMPLES, _COST_OF_BREAKING_TIES = 10_000, 32
@@ -42,7 +42,7 @@ class Held(NamedTuple):
 
 
 class Ending(NamedTuple):
-    leftovers: Leftovers
+    state: ScreenState
     census: Census
     warnings: list[str]
     error: str | None
@@ -54,9 +54,9 @@ def blocks_of(study: Study, pairs_per_block: int | None = None) -> dict[Block, f
     Each comes with the minutes that it should take.
     """
     blocks, pairs = {}, study.variables.pair_count
-    for test, options in enumerate(study.questions.tests):
-        sweep = Sweep(study, options)
-        batches, rate = sweep.batches, _pairs_a_minute(sweep)
+    for test, options in enumerate(study.options.tests):
+        screen = Screen(study, options)
+        batches, rate = screen.batches, _pairs_a_minute(screen)
         wanted = pairs_per_block or max(int(rate), -(-pairs // _MOST_BLOCKS))
         count = -(-len(batches) // -(-wanted // batches.step))
         starts = [batches[len(batches) * k // count] for k in range(count)]
@@ -65,14 +65,12 @@ def blocks_of(study: Study, pairs_per_block: int | None = None) -> dict[Block, f
     return blocks
 
 
-def _pairs_a_minute(sweep: Sweep) -> float:
+def _pairs_a_minute(screen: Screen) -> float:
     """Roughly, and the same on any machine."""
-    (_, values, _, strata), options = sweep.study.variables, sweep.options
-    samples, coefficient = values.shape[1], options.coefficient
-    is_quick = sweep.tester.is_quick if strata is None else options.method != "permutation"
-    if is_quick:
-        pairs = _QUICK_PAIRS if strata is None else _STRATIFIED_PAIRS
-        return pairs / max(samples / _MANY_SAMPLES, 1)
+    options, samples = screen.options, screen.study.variables.values.shape[1]
+    coefficient = options.coefficient
+    if screen.tester.is_quick and options.method != "permutation":
+        return screen.tester.model.pairs_a_minute / max(samples / _MANY_SAMPLES, 1)
     cost = max(samples / _MANY_SHUFFLED, 1) * max(options.n_resamples / _USUAL_RESAMPLES, 1)
     if isinstance(coefficient, RobustGamma):
         cost *= max(samples / _MANY_FOR_GAMMA, 1)
@@ -94,31 +92,31 @@ def write_block(
 
     Bad input ends the block early, with the cause in its `Ending`.
     """
-    options, generator = study.questions.tests[block.test], np.random.default_rng(seed)
-    sweep = Sweep(study, options._replace(rng=generator) if seed else options)
+    options, generator = study.options.tests[block.test], np.random.default_rng(seed)
+    screen = Screen(study, options._replace(rng=generator) if seed else options)
     census, rows, error = Census(), 0, None
     with noted(shows=False) as warnings:
         try:
-            for start in range(block.start, block.stop, sweep.batches.step):
+            for start in range(block.start, block.stop, screen.batches.step):
                 if seed:
                     own = np.random.SeedSequence(seed.entropy, spawn_key=[start] if start else [])
                     generator.bit_generator.state = np.random.PCG64(own).state
-                outcomes = sweep.test(start, bar)
-                census.add(outcomes, sweep)
-                held = _held(sweep, outcomes, alpha)
+                outcomes = screen.test(start, bar)
+                census.add(outcomes, screen)
+                held = _held(screen, outcomes, alpha)
                 rows += held.intervals.shape[1]
                 pickle.dump(held, file, pickle.HIGHEST_PROTOCOL)
         except (ValueError, TableError) as cause:
             error = str(cause)
-    pickle.dump(Ending(sweep.leftovers, census, warnings, error), file, pickle.HIGHEST_PROTOCOL)
+    pickle.dump(Ending(screen.state, census, warnings, error), file, pickle.HIGHEST_PROTOCOL)
     file.write(rows.to_bytes(COUNT_BYTES))
 
 
-def _held(sweep: Sweep, outcomes: Outcomes, alpha: float) -> Held:
-    is_wanted = sweep.is_kept(outcomes) | (outcomes.pvalue <= alpha)
-    usual = usual_pvalues(sweep, outcomes, is_wanted, alpha)
+def _held(screen: Screen, outcomes: Outcomes, alpha: float) -> Held:
+    is_wanted = screen.is_kept(outcomes) | (outcomes.pvalue <= alpha)
+    usual = usual_pvalues(screen, outcomes, is_wanted, alpha)
     rows = np.flatnonzero(is_wanted | (usual <= alpha))
-    return Held(outcomes.take(rows), usual[rows], sweep.sift(outcomes).intervals)
+    return Held(outcomes.take(rows), usual[rows], screen.sift(outcomes).intervals)
 
 
 def read_block(file: IO[bytes]) -> Iterator[Held | Ending]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.screen import Sweep
+from ranknull.batch.pairs.screen import Screen
+from ranknull.batch.pairs.testing import Outcomes
 from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.inference.result import METHOD_NAMES
 from ranknull.nulls.options import Options
+from ranknull.nulls.results import METHOD_NAMES
 
 _SHUFFLED = METHOD_NAMES.index("permutation")
 
@@ -24,17 +24,17 @@ class Census:
     sizes: set[int] = field(default_factory=set)
     at_floor: int = 0
 
-    def add(self, outcomes: Outcomes, sweep: Sweep) -> None:
+    def add(self, outcomes: Outcomes, screen: Screen) -> None:
         is_tested = ~np.isnan(outcomes.pvalue)
         for counter, names, codes in (
             (self.methods, METHOD_NAMES, outcomes.method[is_tested]),
-            (self.reasons, list(sweep.tester.labels), outcomes.note[~is_tested]),
+            (self.reasons, list(screen.tester.notes), outcomes.note[~is_tested]),
         ):
             counts = np.bincount(codes)
             counter.update({names[code]: int(counts[code]) for code in counts.nonzero()[0]})
         if len(sizes := outcomes.n[is_tested]):
             self.sizes |= {int(sizes.min()), int(sizes.max())}
-        self.at_floor += int(np.count_nonzero(is_at_floor(outcomes, sweep.options)))
+        self.at_floor += int(np.count_nonzero(is_at_floor(outcomes, screen.options)))
 
     def take_up(self, other: "Census") -> None:
         self.methods += other.methods

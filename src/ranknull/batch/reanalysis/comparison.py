@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ranknull.batch.pairs.adjustment import Adjuster, Counts
-from ranknull.batch.pairs.screen import Sweep
+from ranknull.batch.pairs.screen import Screen
 from ranknull.batch.reanalysis.blocks import Held
 from ranknull.batch.reanalysis.pictures import PValuePlot
 from ranknull.batch.reanalysis.summaries import described_pairs
@@ -22,9 +22,9 @@ _MOST_SHOWN = 10
 class Comparison:
     """First `count` every batch; then `judge` them."""
 
-    def __init__(self, sweep: Sweep, alpha: float) -> None:
-        self._sweep, self._alpha, self._test = sweep, alpha, usual_test(sweep)
-        self._drops_pairs = sweep.study.questions.threshold not in (None, 1)
+    def __init__(self, screen: Screen, alpha: float) -> None:
+        self._screen, self._alpha, self._test = screen, alpha, usual_test(screen)
+        self._drops_pairs = screen.study.options.threshold not in (None, 1)
         # Up to this, the blocks have every usual p-value.
         self._limit = alpha if self._drops_pairs else 1.0
         self._ours, self._usual, self._plot = Counts(), Counts(), PValuePlot(len(KINDS))
@@ -38,14 +38,14 @@ class Comparison:
 
     def judge(self, batches: Iterable[Held], results: pd.DataFrame, tested: int) -> pd.DataFrame:
         """The rows of `results` that the usual p-value, raw or adjusted, puts across alpha."""
-        sweep, alpha = self._sweep, self._alpha
-        adjust_ours = sweep.adjuster.up_to(alpha, self._ours, tested)
+        screen, alpha = self._screen, self._alpha
+        adjust_ours = screen.adjuster.up_to(alpha, self._ours, tested)
         # By the usual p-values, every pair can reach every p.
-        usual_adjuster = Adjuster(sweep.study.questions.adjust.removesuffix("_discrete"))
+        usual_adjuster = Adjuster(screen.study.options.adjust.removesuffix("_discrete"))
         adjust_usual = usual_adjuster.up_to(self._limit, self._usual, tested)
         printed, found, first = results["pvalue_adjusted"].to_numpy(), [], 0
         for held in batches:
-            kept = np.flatnonzero(sweep.is_kept(held.outcomes))
+            kept = np.flatnonzero(screen.is_kept(held.outcomes))
             ours, usual = adjust_ours(held.outcomes.pvalue), adjust_usual(held.usual)
             ours[kept] = printed[first : first + len(kept)]
             differs = self._judge_batch(held, ours, usual)[kept]
@@ -83,7 +83,7 @@ class Comparison:
         # Complex numbers sort by their real part first.
         rows = rows[np.unique(smaller + 1j * larger, return_index=True)[1][:_MOST_SHOWN]]
         new = described_pairs(
-            self._sweep,
+            self._screen,
             held.outcomes.take(rows),
             pvalue_adjusted=ours[rows],
             usual=held.usual[rows],

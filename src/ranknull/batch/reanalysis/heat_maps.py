@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.screen import Sweep
-from ranknull.batch.pairs.testing import PairTester
+from ranknull.batch.pairs.screen import Screen
+from ranknull.batch.pairs.testing import Outcomes, PairTester
 from ranknull.common.types import Floats, Integers
 
 MOST_WITH_NUMBERS = 24
@@ -25,12 +24,12 @@ def colour(r: float) -> bytes:
     return bytes(round(zero + weight * (full - zero)) for zero, full in zip(ZERO, end, strict=True))
 
 
-def leading(sweep: Sweep, by_strength: Outcomes, most: int) -> tuple[Integers, Integers]:
+def leading(screen: Screen, by_strength: Outcomes, most: int) -> tuple[Integers, Integers]:
     """The variables for the rows and for the columns, in the file's order.
 
     A table with more than `most` gives those of its strongest pairs.
     """
-    names, _, split, _ = sweep.study.variables
+    names, _, split, _ = screen.study.variables
     count = len(by_strength.x)
     first = np.full(len(names), 2 * count)
     for offset, side in enumerate((by_strength.x, by_strength.y)):
@@ -46,16 +45,16 @@ def leading(sweep: Sweep, by_strength: Outcomes, most: int) -> tuple[Integers, I
     return of_table(every[: split or None]), of_table(every[split:])
 
 
-def picture(sweep: Sweep, by_strength: Outcomes) -> dict[str, Any] | None:
+def picture(screen: Screen, by_strength: Outcomes) -> dict[str, Any] | None:
     """Clustered, with a pixel for each pair. None if the map with numbers can have them all."""
-    names, _, split, _ = sweep.study.variables
+    names, _, split, _ = screen.study.variables
     if max(split, len(names) - split) <= MOST_WITH_NUMBERS:
         return None
-    share = int((_MOST_PIXELS / len(sweep.study.questions.tests)) ** 0.5)
-    rows, columns = leading(sweep, by_strength, min(_MOST_IN_A_PICTURE, share))
+    share = int((_MOST_PIXELS / len(screen.study.options.tests)) ** 0.5)
+    rows, columns = leading(screen, by_strength, min(_MOST_IN_A_PICTURE, share))
     if not (len(rows) and len(columns)):
         return None
-    r = _statistics(sweep, rows, columns)
+    r = _statistics(screen, rows, columns)
     down = _clustered(r, is_square=not split)
     across = _clustered(r.T, is_square=False) if split else down
     return {
@@ -68,17 +67,17 @@ def picture(sweep: Sweep, by_strength: Outcomes) -> dict[str, Any] | None:
     }
 
 
-def _statistics(sweep: Sweep, rows: Integers, columns: Integers) -> Floats:
+def _statistics(screen: Screen, rows: Integers, columns: Integers) -> Floats:
     """Computed anew, since a threshold drops most of them."""
-    variables, chosen = sweep.study.variables, np.union1d(rows, columns)
-    tester = PairTester(variables.take(chosen), sweep.options._replace(rng=0))
+    variables, chosen = screen.study.variables, np.union1d(rows, columns)
+    tester = PairTester(variables.take(chosen), screen.options._replace(rng=0), screen.budget)
     r = np.ones((len(rows), len(columns)))
     if variables.split:
         x, y = np.indices(r.shape).reshape(2, -1)
-        r[x, y] = tester.statistics(x, y + len(rows)).statistic
+        r[x, y] = tester.statistics(x, y + len(rows))
     else:
         x, y = np.triu_indices(len(rows), 1)
-        r[x, y] = r[y, x] = tester.statistics(x, y).statistic
+        r[x, y] = r[y, x] = tester.statistics(x, y)
     return r
 
 

@@ -2,15 +2,15 @@
 
 import warnings
 
-from ranknull.batch.pairs.study import Questions, Study
+from ranknull.batch.pairs.study import Study, StudyOptions
 from ranknull.batch.reanalysis import sheet
 from ranknull.files import read_tables
 from ranknull.files.variables import variable_frames
 
 
-def questions_of(row: sheet.Row) -> Questions:
+def questions_of(row: sheet.Row) -> StudyOptions:
     """Without a seed, since each batch gets its own."""
-    return Questions.checked(
+    return StudyOptions.checked(
         sheet.coefficients_of(row),
         alternative=row["alternative"],
         method=row["method"],

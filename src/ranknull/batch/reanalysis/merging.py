@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ranknull.batch.pairs.screen import Kept, Sweep, progress_bar, stacked
+from ranknull.batch.pairs.screen import Kept, Screen, progress_bar, stacked
 from ranknull.batch.pairs.study import Study
 from ranknull.batch.reanalysis import summaries
 from ranknull.batch.reanalysis.blocks import Ending, Held, read_block, write_block
@@ -40,7 +40,7 @@ def analysed(
     """In this process, with one block for each coefficient."""
     parts = []
     with progress_bar(study, progress) as bar:
-        for test in range(len(study.questions.tests)):
+        for test in range(len(study.options.tests)):
             with SpooledTemporaryFile(_BYTES_IN_MEMORY) as file:
                 block = Block(test, 0, study.variables.pair_count)
                 write_block(study, block, file, alpha=alpha, seed=seed, bar=bar)
@@ -51,7 +51,7 @@ def analysed(
 def merged(study: Study, blocks: Sequence[tuple[Block, Path]], alpha: float) -> Analysis:
     """The same, from the files of all the study's blocks, in order."""
     parts = []
-    for test in range(len(study.questions.tests)):
+    for test in range(len(study.options.tests)):
         readers = [partial(_read_file, path) for block, path in blocks if block.test == test]
         parts.append(_of_coefficient(study, test, readers, alpha))
     return _together(study, parts)
@@ -64,28 +64,28 @@ def _read_file(path: Path) -> Iterator[Held | Ending]:
 
 def _of_coefficient(study: Study, test: int, readers: Sequence[Reader], alpha: float) -> Analysis:
     """The blocks are read twice, since no pair can be judged before all are counted."""
-    sweep, census, parts = Sweep(study, study.questions.tests[test]), Census(), []
-    comparison = Comparison(sweep, alpha)
+    screen, census, parts = Screen(study, study.options.tests[test]), Census(), []
+    comparison = Comparison(screen, alpha)
     for read in readers:
-        parts += _taken_up(read(), sweep, census, comparison)
+        parts += _taken_up(read(), screen, census, comparison)
     if (found := census.tested + census.reasons.total()) != study.variables.pair_count:
         raise RuntimeError(f"the blocks have {found} of {study.variables.pair_count} pairs")
-    results = sweep.result(kept := Kept.joined(parts))
+    results = screen.result(kept := Kept.joined(parts))
     batches = (record for read in readers for record in read() if isinstance(record, Held))
     differences = comparison.judge(batches, results, census.tested)
-    summary = summaries.of_coefficient(sweep, kept.outcomes, results, census)
+    summary = summaries.of_coefficient(screen, kept.outcomes, results, census)
     return Analysis(results, differences, summary | comparison.summary())
 
 
 def _taken_up(
-    records: Iterator[Held | Ending], sweep: Sweep, census: Census, comparison: Comparison
+    records: Iterator[Held | Ending], screen: Screen, census: Census, comparison: Comparison
 ) -> list[Kept]:
     parts = []
     for record in records:
         if isinstance(record, Held):
             comparison.count(record)
-            outcomes = record.outcomes.take(np.flatnonzero(sweep.is_kept(record.outcomes)))
-            sweep.count_rows(len(outcomes.x))
+            outcomes = record.outcomes.take(np.flatnonzero(screen.is_kept(record.outcomes)))
+            screen.count_rows(len(outcomes.x))
             parts.append(Kept(outcomes, record.intervals))
             continue
         for message in record.warnings:
@@ -93,7 +93,7 @@ def _taken_up(
         if record.error:
             raise ValueError(record.error)
         census.take_up(record.census)
-        renumbered = sweep.take_up(record.leftovers)
+        renumbered = screen.take_up(record.state)
         for part in parts:
             part.outcomes.note[:] = renumbered[part.outcomes.note]
     return parts

@@ -19,7 +19,7 @@ COUNT_BYTES = 8
 
 
 class Block(NamedTuple):
-    #: The coefficient's place in `Questions.tests`.
+    #: The coefficient's place in `StudyOptions.tests`.
     test: int
     #: Its pairs are start:stop.
     start: int

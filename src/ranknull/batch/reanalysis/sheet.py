@@ -19,7 +19,7 @@ from ranknull.files.numerals import MISSING, to_number
 from ranknull.files.source import is_readable_file
 from ranknull.inputs.names import choose
 from ranknull.nulls.options import checked_options
-from ranknull.nulls.stratified.columns import check_strata
+from ranknull.nulls.stratified.model import check_strata
 from ranknull.tables.manifest import sha256
 
 # A row with the schema's defaults filled in, as plain values that Snakemake can compare.

@@ -20,8 +20,8 @@ from ranknull.common.atomic import atomic_path
 
 def plan_of(study: Study, pairs_per_block: int | None) -> Plan:
     blocks, (count, samples) = blocks_of(study, pairs_per_block), study.variables.values.shape
-    is_split = len(blocks) > len(study.questions.tests)
-    rows = study.test_count * (study.questions.threshold or 1)
+    is_split = len(blocks) > len(study.options.tests)
+    rows = study.test_count * (study.options.threshold or 1)
     longest = math.ceil(max(blocks.values()) if is_split else sum(blocks.values()))
     return Plan(list(blocks) if is_split else [], count * samples, round(rows), longest)
 
@@ -55,7 +55,7 @@ def prepare(row: sheet.Row, pairs_per_block: int | None, plan_file: Path, table_
 
 
 def prepared(row: sheet.Row, table_file: Path) -> tuple[Study, list[str]]:
-    """Also the warnings that reading gave."""
+    """Return the study, and the warnings that reading gave."""
     with gzip.open(table_file) as file:
         variables, notes = pickle.load(file)
     return Study(variables, questions_of(row)), notes
@@ -72,7 +72,7 @@ def run_block(
     seed: int,
 ) -> None:
     block, (study, _) = Plan.read(plan_file).blocks[index], prepared(row, table_file)
-    name = study.questions.tests[block.test].coefficient.name
+    name = study.options.tests[block.test].coefficient.name
     print(f"{name}: pairs {block.start + 1:,} to {block.stop:,}", flush=True)
     with atomic_path(output) as temporary, temporary.open("wb") as file:
         write_block(study, block, file, alpha=alpha, seed=job_seed(seed, "reanalysis", row["name"]))

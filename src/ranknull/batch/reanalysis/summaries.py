@@ -1,21 +1,22 @@
 """What the report says about a table of results, at a size that does not grow with it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ranknull.batch.pairs.inputs import Variables
-from ranknull.batch.pairs.outcomes import Outcomes
-from ranknull.batch.pairs.screen import Sweep
+from ranknull.batch.pairs.screen import Screen
 from ranknull.batch.pairs.study import Study
+from ranknull.batch.pairs.testing import Outcomes
 from ranknull.batch.reanalysis import heat_maps
 from ranknull.batch.reanalysis.census import Census, is_at_floor, shuffles_floor
 from ranknull.batch.reanalysis.pictures import scatter
 from ranknull.batch.reanalysis.usual import usual_pvalues
 from ranknull.common.arrays import chunks
 from ranknull.common.types import Floats
-from ranknull.inference.result import METHOD_NAMES
+from ranknull.nulls.results import METHOD_NAMES
 
 _DOUBTFUL_VERDICTS = ("significance changes", "disagrees", "impossible", "error")
 _STRONGEST_PAIRS, _PAIRS_DRAWN, _MOST_ROWS_SHOWN, _MOST_REASONS = 10, 6, 50, 3
@@ -23,7 +24,7 @@ _USUAL_LEVEL = 0.95
 
 
 def of_study(study: Study, coefficients: list[dict[str, Any]]) -> dict[str, Any]:
-    tests, adjust, threshold, level = study.questions
+    tests, adjust, threshold, level = study.options
     strata = study.variables.strata
     return {
         "alternative": tests[0].alternative,
@@ -69,7 +70,7 @@ def _tallies(values: Floats) -> np.ndarray:
 
 
 def of_coefficient(
-    sweep: Sweep, kept: Outcomes, results: pd.DataFrame, census: Census
+    screen: Screen, kept: Outcomes, results: pd.DataFrame, census: Census
 ) -> dict[str, Any]:
     # NaN comes last.
     order = np.lexsort((-np.abs(kept.statistic), kept.log_pvalue))
@@ -77,7 +78,7 @@ def of_coefficient(
     by_strength, adjusted = kept.take(order), results["pvalue_adjusted"].to_numpy()[order]
     reasons = sorted(census.reasons, key=lambda reason: (-census.reasons[reason], reason))
     return {
-        "name": sweep.options.coefficient.name,
+        "name": screen.options.coefficient.name,
         "tested": census.tested,
         "kept": len(order),
         "undefined": census.reasons.total(),
@@ -86,22 +87,22 @@ def of_coefficient(
         "methods": {name: census.methods[name] for name in METHOD_NAMES if census.methods[name]},
         "sizes": [min(census.sizes, default=0), max(census.sizes, default=0)],
         "at_floor": census.at_floor,
-        "floor": shuffles_floor(sweep.options),
-        "strongest": _strongest(sweep, by_strength, adjusted),
-        "heat_map": _with_numbers(sweep, by_strength, adjusted),
-        "picture": heat_maps.picture(sweep, by_strength),
+        "floor": shuffles_floor(screen.options),
+        "strongest": _strongest(screen, by_strength, adjusted),
+        "heat_map": _with_numbers(screen, by_strength, adjusted),
+        "picture": heat_maps.picture(screen, by_strength),
     }
 
 
-def described_pairs(sweep: Sweep, pairs: Outcomes, **more: Floats) -> list[dict[str, Any]]:
+def described_pairs(screen: Screen, pairs: Outcomes, **more: Floats) -> list[dict[str, Any]]:
     """For JSON, with None for NaN."""
-    names = sweep.study.variables.names
+    names = screen.study.variables.names
     columns = {
         "n": pairs.n,
         "statistic": pairs.statistic,
         "pvalue": pairs.pvalue,
         "log_pvalue": pairs.log_pvalue,
-        "is_floor": is_at_floor(pairs, sweep.options),
+        "is_floor": is_at_floor(pairs, screen.options),
         **more,
     }
     return [
@@ -111,19 +112,19 @@ def described_pairs(sweep: Sweep, pairs: Outcomes, **more: Floats) -> list[dict[
     ]
 
 
-def _strongest(sweep: Sweep, by_strength: Outcomes, adjusted: Floats) -> list[dict[str, Any]]:
+def _strongest(screen: Screen, by_strength: Outcomes, adjusted: Floats) -> list[dict[str, Any]]:
     if not (count := min(len(adjusted), _STRONGEST_PAIRS)):
         return []
-    variables, questions = sweep.study
+    variables, options, _ = screen.study
     pairs, places = by_strength.take(np.arange(count)), np.arange(count)
     # On their own variables, so that a wide table is not ranked again.
-    own = Study(variables.take(np.append(pairs.x, pairs.y)), questions)
-    alone = Sweep(own, sweep.options._replace(rng=0))
-    renumbered = pairs._replace(x=places, y=places + count)
-    low, high = alone.tester.intervals(renumbered, questions.level or _USUAL_LEVEL)
+    own = Study(variables.take(np.append(pairs.x, pairs.y)), options)
+    alone = Screen(own, screen.options._replace(rng=0))
+    renumbered = replace(pairs, x=places, y=places + count)
+    low, high = alone.tester.intervals(renumbered, options.level or _USUAL_LEVEL)
     usual = usual_pvalues(alone, renumbered, np.ones(count, bool), 1.0)
     described = described_pairs(
-        sweep, pairs, pvalue_adjusted=adjusted[:count], usual=usual, low=low, high=high
+        screen, pairs, pvalue_adjusted=adjusted[:count], usual=usual, low=low, high=high
     )
     for place, pair in enumerate(described[:_PAIRS_DRAWN]):
         x, y = own.variables.values[np.array([place, place + count])]
@@ -131,14 +132,14 @@ def _strongest(sweep: Sweep, by_strength: Outcomes, adjusted: Floats) -> list[di
     return described
 
 
-def _with_numbers(sweep: Sweep, by_strength: Outcomes, adjusted: Floats) -> dict[str, Any]:
-    names, _, split, _ = sweep.study.variables
-    rows, columns = heat_maps.leading(sweep, by_strength, heat_maps.MOST_WITH_NUMBERS)
+def _with_numbers(screen: Screen, by_strength: Outcomes, adjusted: Floats) -> dict[str, Any]:
+    names, _, split, _ = screen.study.variables
+    rows, columns = heat_maps.leading(screen, by_strength, heat_maps.MOST_WITH_NUMBERS)
     at = np.flatnonzero(np.isin(by_strength.x, rows) & np.isin(by_strength.y, columns))
     shown = by_strength.take(at)
     places = zip(shown.x.tolist(), shown.y.tolist(), strict=True)
     cells = dict(
-        zip(places, described_pairs(sweep, shown, pvalue_adjusted=adjusted[at]), strict=True)
+        zip(places, described_pairs(screen, shown, pvalue_adjusted=adjusted[at]), strict=True)
     )
     if not split:
         cells |= {(y, x): pair for (x, y), pair in cells.items()}

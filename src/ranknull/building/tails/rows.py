@@ -10,7 +10,7 @@ import numpy as np
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.resampling.mcmc.weights import jackknife_error
-from ranknull.nulls.untied.base import LOG_2
+from ranknull.nulls.tails import LOG_2
 from ranknull.tables.fitted import TAILS, Arrays, Table, read_all
 from ranknull.tables.locations import SHIPPED
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.common.types import Floats
-from ranknull.nulls.resampling.mcmc.proposals import gait_of_ranks
+from ranknull.nulls.resampling.mcmc.proposals import proposal_for_ranks
 from ranknull.nulls.resampling.mcmc.tempering import DRIFT, Stage, ascend
 from ranknull.nulls.resampling.mcmc.weights import log_tails, log_weights_at
-from ranknull.nulls.tied.margins import Margins
+from ranknull.nulls.tied.designs import Designs
 
 # Depths are -log p. The full effort goes to a little past 1e-12, or to the last hundred orders.
 _PRECISE_DEPTH, _SPARED_AT_THE_END = 30.0, 5.0
@@ -27,7 +27,7 @@ def simulate(
 ) -> tuple[Floats, Floats]:
     """Values of r above 0, and log P(R ≥ r) at each: without each walker in turn, then with all."""
     singles, rng = np.ones(n, np.int64), np.random.default_rng(seed)
-    gait = gait_of_ranks(Margins(coefficient, "midrank", singles, singles), rng)
+    proposal = proposal_for_ranks(Designs.of_sizes(coefficient, "midrank", singles, singles), rng)
     precise = min(_PRECISE_DEPTH, math.lgamma(n + 1) - _SPARED_AT_THE_END)
     # A draw costs more among more rows.
     most = draws * min(1, 64 / n) ** 0.25 * min(1, 1000 / n) ** 0.4
@@ -37,7 +37,7 @@ def simulate(
         return max(most * share, _FEWEST_DRAWS)
 
     stages = []
-    for stage in ascend(gait, 1, 1 - DRIFT, draws_at, rng):
+    for stage in ascend(proposal, 1, 1 - DRIFT, draws_at, rng):
         stages.append(stage)
         if -stage.log_bound(stage.values.mean())[-1] > _GREATEST_DEPTH:
             break

@@ -1,12 +1,15 @@
 """A pattern's classes merged into a few runs, for the methods that need only its outline."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
-from ranknull.nulls.tied.patterns import Patterns
+
+if TYPE_CHECKING:
+    from ranknull.nulls.tied.patterns import Patterns
 
 #: What is kept of a bin: its rows, the mean and variance of its scores, and how many of its
 #: ordered pairs and triples are tied. Then Σ(size + ½)⁵ and Σ(size + ½)⁷, less that at size 0.
@@ -24,7 +27,13 @@ class Bins(NamedTuple):
     gaps: Floats
 
 
-def bins_of(patterns: Patterns, chosen: Integers, about: int) -> Bins:
+def cosine_bins(weights: NDArray, count: int) -> Integers:
+    """Return the first class of each bin. Bins are narrow at both ends, where scores are steep."""
+    places = np.arccos(1 - (2 * weights.cumsum() - weights) / weights.sum()) * count / np.pi
+    return np.flatnonzero(np.diff(places // 1, prepend=-1))
+
+
+def bins_of(patterns: "Patterns", chosen: Integers, about: int) -> Bins:
     """About so many of like size, and at most twice that. A large class has a bin to itself."""
     count = len(chosen)
     bins = Bins(

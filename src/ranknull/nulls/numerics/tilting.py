@@ -14,6 +14,7 @@ import numpy as np
 
 from ranknull.common.types import Floats
 from ranknull.jit import compiled, inner
+from ranknull.nulls.numerics.ldl import back_substitute, factor, solve
 
 _MOST_STEPS = 80
 #: Rows that `likeliest` needs in its work array, besides one for each column.
@@ -72,7 +73,10 @@ def likeliest(
                 point[j] -= step[j]
             continue
         best, determinant = rate, 1 / columns[last]
-        gain = _solve(curvature, slope, step, last + 1)
+        for j in range(last + 1):
+            step[j] = slope[j]
+        factor(curvature, last + 1)
+        gain = solve(curvature, step, last + 1)
         change = abs(step[last]) * widest
         for j in range(last):
             determinant *= curvature[j, j] / columns[j]
@@ -158,38 +162,15 @@ def _evaluate(
 
 
 @inner
-def _solve(matrix: Floats, vector: Floats, solution: Floats, size: int) -> float:
-    """Factor the lower half as L·D·Lᵀ in place, and solve. Returns vector·solution."""
-    form = 0.0
-    for j in range(size):
-        solution[j] = vector[j]
-    for j in range(size):
-        inverse = 1 / matrix[j, j]
-        form += solution[j] * solution[j] * inverse
-        for i in range(size - 1, j, -1):
-            ratio = matrix[i, j] * inverse
-            for k in range(j + 1, i + 1):
-                matrix[i, k] -= ratio * matrix[k, j]
-            matrix[i, j] = ratio
-            solution[i] -= ratio * solution[j]
-        solution[j] *= inverse
-    for j in range(size - 2, -1, -1):
-        for k in range(j + 1, size):
-            solution[j] -= matrix[k, j] * solution[k]
-    return form
-
-
-@inner
 def free_fourth_moment(
     scores: Floats, rows: Floats, width: int, table: Floats, work: Floats
 ) -> float:
     """After `likeliest`: the fourth moment of what the margins leave free of the scores."""
     drift, factors, last = work[1], work[3:], width - 1
     drift[last] = fourth = 0.0
-    for j in range(last - 1, -1, -1):
+    for j in range(last):
         drift[j] = factors[last, j]
-        for k in range(j + 1, last):
-            drift[j] -= factors[k, j] * drift[k]
+    back_substitute(factors, drift, last)
     for i in range(len(rows)):
         mean = 0.0
         for j in range(last + 1):

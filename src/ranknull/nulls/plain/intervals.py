@@ -15,15 +15,15 @@ from ranknull.coefficients import find_coefficient
 from ranknull.coefficients.base import Form, RankCoefficient
 from ranknull.coefficients.kendall import null_variance
 from ranknull.coefficients.pearson import Pearson
-from ranknull.common.arrays import groups_of
+from ranknull.common.arrays import chunks, groups_of
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.options import Options
 from ranknull.nulls.plain import jackknife
-from ranknull.nulls.plain.columns import Columns
+from ranknull.nulls.plain.columns import RankedColumns
 from ranknull.nulls.plain.jackknife import Jackknife
 from ranknull.nulls.tied.patterns import Patterns
 
-SMALLEST_N, _FEWEST_DEGREES = 4, 3
+MIN_N, _MIN_DEGREES = 4, 3
 # With more effective rows than this, the jackknife takes over from the variance under independence.
 _FEW_ROWS = 12
 # Up to the first number of them, distances are in r itself, as in a test of independence. From the
@@ -32,8 +32,6 @@ _SCALES = 6, 10
 # The correction for continuity, as a share of the largest change that one swap of neighbours makes.
 _CORRECTION = 0.25
 _BISECTIONS = 20
-# Ranking this many rows by formula takes about as long as loading the jackknife's kernel.
-_ROWS_WORTH_THE_KERNEL = 2_000_000
 SIDES = np.array([[-1.0], [1.0]])
 
 
@@ -56,7 +54,7 @@ class Ties(NamedTuple):
         shares = np.where(n > 2, triples / np.maximum(n * (n - 1) * (n - 2), 1), 1)
         gaps = np.diff(patterns.scores, append=0)
         gaps[patterns.starts[1:] - 1] = 0
-        deviations = np.sqrt(np.where(patterns.classes > 1, patterns.squares / n, 1))
+        deviations = np.sqrt(np.where(patterns.n_unique > 1, patterns.squares / n, 1))
         skews = patterns.total(sizes * patterns.scores**2 * patterns.scores) / n / deviations**3
         gaps = np.maximum.reduceat(gaps, patterns.starts[:-1]) / deviations
         variance = 1 / (n[x] - 1)
@@ -67,50 +65,36 @@ class Ties(NamedTuple):
         return cls(patterns.n[x], rows, variance, skews[x] * skews[y], gaps[x] * gaps[y])
 
 
-def interval_of_permutation(
-    order: Integers, r: float, options: Options, level: float
-) -> tuple[float, float]:
-    ranks = np.arange(len(order))[None]
-    low, high = intervals(order[None], ranks, np.array([r]), options, level)[:, 0].tolist()
-    return low, high
-
-
-def intervals(x: NDArray, y: NDArray, r: Floats, options: Options, level: float) -> Floats:
-    """[2, sample]: the ends for each row of x against that of y. They vary, and have no gaps."""
-    from scipy.special import ndtri
-
-    (count, n), coefficient = x.shape, options.coefficient
-    if n < SMALLEST_N:
-        return SIDES.repeat(count, axis=1)
-    if isinstance(coefficient, Pearson):
-        return _holding(r, _around(_centre(r, 1 / n), ndtri((1 + level) / 2) / np.sqrt(n - 3)))
-    midranks, (a, b) = options._replace(ties="midrank"), np.arange(2 * count).reshape(2, -1)
-    if not (isinstance(coefficient, RankCoefficient) and coefficient.is_rescaled("midrank")):
-        return _by_spearman(x, y, r, options, level)
-    columns = Columns.of(midranks, x, y)
-    if n > jackknife.MOST_GROUPS or x.size * n > _ROWS_WORTH_THE_KERNEL:
-        errors = None
-    else:
-        errors = jackknife.by_formula(x, y, r, midranks)
+def of_ranks(columns: RankedColumns, x: Integers, y: Integers, r: Floats, level: float) -> Floats:
+    """Return [2, pair]: the ends for pairs of dense columns that vary."""
+    options, patterns, ends = columns.options, columns.patterns, np.empty((2, len(x)))
     # Without ties, all tie rules are one.
-    is_other = (columns.is_tied[a] | columns.is_tied[b]) & (options.ties != "midrank")
-    ends = intervals_of_pairs(columns, a, b, np.where(is_other, 0.0, r), level, errors)
-    if is_other.any():
-        ends[:, is_other] = _by_spearman(x[is_other], y[is_other], r[is_other], options, level)
+    is_midrank = ~(columns.is_tied[x] | columns.is_tied[y]) | (options.ties == "midrank")
+    is_rescaled = (
+        is_midrank & (patterns.n[x] >= MIN_N) & patterns.coefficient.is_rescaled("midrank")
+    )
+    if len(chosen := is_rescaled.nonzero()[0]):
+        midranks, a, b = columns.with_midranks(), x[chosen], y[chosen]
+        errors = jackknife.by_kernel(midranks, a, b, r[chosen])
+        ends[:, chosen] = union(r[chosen], errors, Ties.of(midranks.patterns, a, b), level)
+    rest = (~is_rescaled).nonzero()[0]
+    for n, members in groups_of(patterns.n[x[rest]]):
+        for part in chunks(rest[members], n):
+            a, b = (columns.values(side[part]).reshape(-1, n) for side in (x, y))
+            ends[:, part] = of_values(a, b, r[part], options, level)
     return ends
 
 
-def intervals_of_pairs(
-    columns: Columns,
-    x: Integers,
-    y: Integers,
-    r: Floats,
-    level: float,
-    errors: Jackknife | None = None,
-) -> Floats:
-    """For a coefficient that `is_rescaled`."""
-    errors = errors or jackknife.by_kernel(columns, x, y, r)
-    return union(r, errors, Ties.of(columns.patterns, x, y), level)
+def of_values(x: NDArray, y: NDArray, r: Floats, options: Options, level: float) -> Floats:
+    """Return [2, sample]: the ends for each row of x against that of y. They vary, with no gaps."""
+    from scipy.special import ndtri
+
+    count, n = x.shape
+    if n < MIN_N:
+        return SIDES.repeat(count, axis=1)
+    if isinstance(options.coefficient, Pearson):
+        return _holding(r, _around(_centre(r, 1 / n), ndtri((1 + level) / 2) / np.sqrt(n - 3)))
+    return _by_spearman(x, y, r, options, level)
 
 
 def union(r: Floats, errors: Jackknife, ties: Ties, level: float) -> Floats:
@@ -121,7 +105,7 @@ def _by_spearman(x: NDArray, y: NDArray, r: Floats, options: Options, level: flo
     """Any other statistic takes Spearman's allowance for ties, stretched to its own range."""
     (count, n), coefficient = x.shape, options.coefficient
     spearman = options._replace(coefficient=find_coefficient("spearman"), ties="midrank")
-    ties = Ties.of(Columns.of(spearman, x, y).patterns, *np.arange(2 * count).reshape(2, -1))
+    ties = Ties.of(RankedColumns.of(spearman, x, y).patterns, *np.arange(2 * count).reshape(2, -1))
     rho, rising, other = spearman.statistics(x, y), np.sort(x), np.sort(y)
     least, most = (spearman.statistics(rising, v) for v in (other[:, ::-1], other))
     if isinstance(coefficient, RankCoefficient):
@@ -146,7 +130,7 @@ def _by_jackknife(r: Floats, errors: Jackknife, ties: Ties, level: float) -> Flo
         np.empty(len(r)),
     )
     degrees = np.minimum(np.rint(ties.rows), errors.parts).astype(np.int64) - 1
-    for count, members in groups_of(np.maximum(degrees, _FEWEST_DEGREES)):
+    for count, members in groups_of(np.maximum(degrees, _MIN_DEGREES)):
         quantiles[members] = stdtrit(count, (1 + level) / 2)
     # A perfect sample leaves the jackknife nothing to see.
     variance = np.where(centre == r, errors.variance / (1 - centre**2) ** 2, ties.variance)

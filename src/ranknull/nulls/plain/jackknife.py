@@ -10,12 +10,12 @@ from ranknull.coefficients.ranks import Ranks
 from ranknull.common.arrays import groups_of
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.options import Options
-from ranknull.nulls.plain.columns import Columns
+from ranknull.nulls.plain.columns import RankedColumns
 from ranknull.nulls.tied.patterns import Patterns
 
 # By formula, a long sample leaves out groups of rows, few enough to rank this many rows in all.
 _ROWS_TO_RANK = 2_000_000
-_FEWEST_GROUPS, MOST_GROUPS = 20, 200
+_MIN_GROUPS, MAX_GROUPS = 20, 200
 
 
 class Jackknife(NamedTuple):
@@ -30,7 +30,7 @@ class Jackknife(NamedTuple):
         return cls((parts - 1) * np.maximum(square - mean**2, 0), (parts - 1) * mean, parts)
 
 
-def by_kernel(columns: Columns, x: Integers, y: Integers, r: Floats) -> Jackknife:
+def by_kernel(columns: RankedColumns, x: Integers, y: Integers, r: Floats) -> Jackknife:
     """For a coefficient that `is_rescaled`. Leaves out single rows at any n."""
     pairs = columns.patterns.untied[0] / 2
     totals, nothing = r * np.sqrt(pairs[x] * pairs[y]), np.zeros(len(pairs))
@@ -39,7 +39,7 @@ def by_kernel(columns: Columns, x: Integers, y: Integers, r: Floats) -> Jackknif
 
 
 def changes(
-    columns: Columns,
+    columns: RankedColumns,
     x: Integers,
     y: Integers,
     r: Floats,
@@ -62,16 +62,16 @@ def changes(
         effects = np.zeros((len(patterns.sizes), 5))
         effects[:, :3] = -1, 0, 1
         effects[:, 4] = (patterns.untied[0] / 2 - patterns.n).repeat(
-            patterns.classes
+            patterns.n_unique
         ) + patterns.sizes
         known[:, 1], known[:, 2] = other_totals + concordances, -1
-    effects[:, 4] = inverse_root(effects[:, 4] + other_squares.repeat(patterns.classes))
-    return left_out_moments(columns.classes, patterns, effects, x, y, known)
+    effects[:, 4] = inverse_root(effects[:, 4] + other_squares.repeat(patterns.n_unique))
+    return left_out_moments(columns.codes, patterns, effects, x, y, known)
 
 
 def _effects_on_scores(patterns: Patterns, coefficient: ProductCoefficient) -> Floats:
     """As the kernel takes them, but with the squares of the column that is left in last place."""
-    sizes, classes = patterns.sizes, patterns.classes
+    sizes, classes = patterns.sizes, patterns.n_unique
     values, left = np.empty((3, len(sizes))), np.maximum(patterns.n - 1, 1).repeat(classes)
     for n, members in groups_of(left):
         first, size = patterns.first_ranks[members], sizes[members]
@@ -101,9 +101,9 @@ def inverse_root(squares: Floats) -> Floats:
 
 
 def by_formula(x: NDArray, y: NDArray, r: Floats, options: Options) -> Jackknife:
-    """For any coefficient, and a sample in each row. Past `MOST_GROUPS` rows, groups go at once."""
+    """For any coefficient, and a sample in each row. Past `MAX_GROUPS` rows, groups go at once."""
     n = x.shape[1]
-    groups = min(n, MOST_GROUPS, max(_FEWEST_GROUPS, _ROWS_TO_RANK // n))
+    groups = min(n, MAX_GROUPS, max(_MIN_GROUPS, _ROWS_TO_RANK // n))
     changes = np.array([_left_out(*sample, groups, options) for sample in zip(x, y, strict=True)])
     changes -= r[:, None]
     return Jackknife.of_changes(changes.mean(1), (changes**2).mean(1), np.full(len(r), groups))

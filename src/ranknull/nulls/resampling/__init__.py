@@ -1,4 +1,4 @@
-"""Nulls that are conditional on the data: over all the ways to pair x's values with y's.
+"""P-values from other pairings of the data themselves: shuffles, Markov chains, or all of them.
 
 A pairing is a row of n indices: for each x in ascending order, which y in ascending order it has.
 """

@@ -15,7 +15,8 @@ from ranknull.nulls.resampling.kernels import Pairings
 from ranknull.nulls.resampling.shuffles import Tally
 from ranknull.nulls.resampling.statistics import Statistic
 
-LARGEST_N_TO_ENUMERATE = 12
+#: Visiting every pairing takes 0.07 s at n = 10, and 9 s at n = 12.
+MAX_N_AT_ONCE, MAX_N_EXACT = 10, 12
 _LARGEST_N_WITH_MATRICES = 3000
 _MIN, _PROD, _LUKASIEWICZ = range(3)
 
@@ -37,13 +38,14 @@ def statistic_of(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Statistic:
     """For x and y in ascending order."""
     fixed = coefficient.fixed_for(x, y)
     if (kind := kernel_kind(fixed, len(x))) is None:
-        return lambda pairings: np.array([fixed._of_sample(x, y[row]) for row in pairings])
+        cost = 8 * len(x) + 40_000 / len(x)
+        return Statistic(lambda p: np.array([fixed._of_sample(x, y[row]) for row in p]), cost)
     across, radius = fixed._degrees(0, x, x), fixed._radii[1]
     if (kind, fixed._orderings[1]) == (_MIN, "linear") and radius and np.isfinite(y).all():
         in_radii = (y - y[len(y) // 2]) / float(radius)
-        return lambda pairings: _clipped_gammas(pairings, across, in_radii)
+        return Statistic(lambda p: _clipped_gammas(p, across, in_radii), len(x) / 6)
     signed_up = signed_degrees(fixed, 1, y)
-    return lambda pairings: _gammas(pairings, across, signed_up, kind)
+    return Statistic(lambda p: _gammas(p, across, signed_up, kind), len(x) / 2)
 
 
 @inner

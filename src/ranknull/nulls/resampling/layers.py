@@ -8,17 +8,17 @@ from ranknull.coefficients.breakings import random_breakings
 from ranknull.common.types import Floats, Integers, Seed
 from ranknull.jit import compiled, inner
 from ranknull.nulls.resampling.kernels import Pairings
-from ranknull.nulls.tied.margins import Margins
+from ranknull.nulls.tied.designs import Designs
 
 # Where a mean over tie-breakings has no closed form, every pairing is averaged over the same few.
 BREAKINGS_PER_SHUFFLE = 16
 
 
-def layers_of(margins: Margins, rng: Seed) -> list[Floats]:
+def layers_of(design: Designs, rng: Seed) -> list[Floats]:
     """The ranks of x and of y, each as [layer, row]."""
-    if margins.form is not Form.BREAKINGS:
-        return [side.under(margins.ties)[None] for side in (margins.x, margins.y)]
-    generator, firsts = np.random.default_rng(rng), (margins.x.first, margins.y.first)
+    if design.form is not Form.BREAKINGS:
+        return [side.under(design.patterns.ties)[None] for side in design.ranks]
+    generator, firsts = np.random.default_rng(rng), [side.first for side in design.ranks]
     return [
         random_breakings(first, BREAKINGS_PER_SHUFFLE, generator).astype(float) for first in firsts
     ]

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.common.types import Floats, Seed
 from ranknull.counting.distribution import ROUNDING
+from ranknull.nulls.options import Options
 from ranknull.nulls.resampling.kernels import Pairings, shuffle
+from ranknull.nulls.tails import log_pvalues
 
 _BLOCK = 2**17  # indices; with its statistics, a block stays in the cache
 CONFIDENCE = 0.99
@@ -54,6 +57,27 @@ class Tally(NamedTuple):
         deviation = math.sqrt(squares / (total - 1)) if total > 1 else math.nan
         everything = np.concatenate(kept) if keep_values else None
         return cls(total, at_least, at_most, as_large, first / total, deviation, everything)
+
+    def side(self, alternative: str) -> int:
+        """Return the tail that the p-value is about: the upper (1) or the lower (-1)."""
+        if alternative == "two-sided":
+            return 1 if self.at_least <= self.at_most else -1
+        return 1 if alternative == "greater" else -1
+
+    def extreme(self, options: Options) -> tuple[int, int]:
+        """Return the count in the tail, and how often it counts. Robust gamma goes by size."""
+        if options.alternative != "two-sided":
+            return self.at_least if options.alternative == "greater" else self.at_most, 1
+        if isinstance(options.coefficient, RobustGamma):
+            return self.as_large, 1
+        return min(self.at_least, self.at_most), 2
+
+    def normal_log_pvalue(self, r: float, alternative: str) -> float:
+        """Use the normal curve that fits the pairings. It gives NaN if they all had one value."""
+        from scipy.special import log_ndtr
+
+        z = (r - self.mean) / self.deviation if self.deviation > 0 else math.nan
+        return float(log_pvalues(log_ndtr(-z), log_ndtr(z), alternative))
 
 
 def monte_carlo_interval(count: int, total: int) -> tuple[float, float]:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ranknull.common.types import Floats, Integers
+from ranknull.nulls.numerics.lattices import common_step
 from ranknull.nulls.stratified import counts as counted
-from ranknull.nulls.stratified.designs import Stratified
+from ranknull.nulls.stratified.designs import StratifiedDesigns
 from ranknull.nulls.stratified.tilted import Tilted
-from ranknull.nulls.tied.designs import Tails
-from ranknull.nulls.tied.margins import common_step
+from ranknull.nulls.tails import Tails
 
 # Operations: for any design; for a point of one part's transform; and for a sum that is sorted.
 _PER_DESIGN, _PER_POINT, _PER_SUM = 2e6, 100, 400
@@ -19,7 +19,7 @@ _FIRST_GRID, _AIMED_GRID = 2**14, 0.01
 _LEAST_SHARE = 1e-8
 
 
-def at_an_end(designs: Stratified) -> Tails:
+def at_an_end(designs: StratifiedDesigns) -> Tails:
     """NaN unless every stratum is sorted, all in the same direction."""
     found, (totals, log_p) = Tails.unknown(len(designs)), map(designs.sum, designs.parts.ends)
     for side in range(2):
@@ -29,7 +29,7 @@ def at_an_end(designs: Stratified) -> Tails:
     return found
 
 
-def tails(designs: Stratified, work: float, takes_grids: bool) -> Tails:
+def tails(designs: StratifiedDesigns, work: float, on_grids: bool) -> Tails:
     """NaN where the work is not enough. On a grid the tails are upper bounds."""
     found, parts = Tails.unknown(len(designs)), designs.parts
     if work < _PER_DESIGN:
@@ -51,7 +51,7 @@ def tails(designs: Stratified, work: float, takes_grids: bool) -> Tails:
                 tilted, counts, min(work / _PER_SUM, _MOST_SUMS), tolerance
             )
         points = _FIRST_GRID
-        while takes_grids and points <= most and not found.error[k] <= 2 * _AIMED_GRID:
+        while on_grids and points <= most and not found.error[k] <= 2 * _AIMED_GRID:
             found.values[k] = _on_points(tilted, counts, width / points, width, tolerance)
             points *= 2 ** math.ceil(
                 math.log2(np.fmax(np.fmin(found.error[k], 1) / _AIMED_GRID, 2))

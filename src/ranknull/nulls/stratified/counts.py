@@ -13,16 +13,16 @@ from ranknull.counting.distribution import Counted
 from ranknull.nulls.numerics.masses import log_factorial_table
 from ranknull.nulls.stratified.designs import Parts
 from ranknull.nulls.tied.count import costs
-from ranknull.nulls.tied.count import dynamic_programming as sweep
+from ranknull.nulls.tied.count.dynamic_programming import probabilities
 from ranknull.nulls.tied.count.enumeration import null_by_table
 from ranknull.nulls.tied.count.lattice import lattice_of
 from ranknull.nulls.tied.designs import Designs
 from ranknull.tables import exact
 from ranknull.tables.locations import search_setting
 
-_TABLED, _BINARY, _TREND, _SWEPT, _ENUMERATED = range(5)
-# Operations: for any part; for a sweep's move and each total in it; for each row of an enumerated
-# table; and for each n³ of the trend test's polynomial.
+_TABLED, _BINARY, _TREND, _PROGRAMMED, _ENUMERATED = range(5)
+# Operations: for any part; for a move of dynamic programming and each total in it; for each row
+# of an enumerated table; and for each n³ of the trend test's polynomial.
 _PER_PART, _PER_MOVE, _PER_TOTAL, _PER_ROW, _PER_CUBE = 3e5, 100, 0.3, 120, 150
 _MOST_TABLES = 2e7
 
@@ -50,11 +50,11 @@ def masses_of(parts: Parts, part: int) -> Masses:
 
 
 def _plans(parts: Parts) -> tuple[Floats, Integers, np.ndarray]:
-    """For each part: the least work, the way that takes it, and how a sweep would be turned."""
+    """For each part: the least work, the way that takes it, and whether to transpose."""
     if _plans not in parts.known:
         work, turns = np.full((5, len(parts)), np.inf), np.zeros(len(parts), bool)
         for at, designs in parts.designs(np.arange(len(parts))):
-            sizes = costs.sizes_of(designs, with_sweeps=True)
+            sizes = costs.sizes_of(designs, with_moves=True)
             work[:, at], turns[at] = (
                 _work(designs, sizes, np.subtract(*parts.ends[0][at].T) * parts.divisors[at]),
                 sizes.is_transposed,
@@ -65,7 +65,7 @@ def _plans(parts: Parts) -> tuple[Floats, Integers, np.ndarray]:
 
 def _work(designs: Designs, sizes: costs.Sizes, spans: Floats) -> Floats:
     work, n = np.full((5, len(designs)), np.inf), designs.n
-    fewer, more = np.sort([designs.patterns.classes[side] for side in (designs.x, designs.y)], 0)
+    fewer, more = np.sort([designs.patterns.n_unique[side] for side in (designs.x, designs.y)], 0)
     for size, members in groups_of(np.where((fewer == n) & (n > 2), n, 0)):
         if size and _tabled(designs.patterns.coefficient, size, search_setting()):
             work[_TABLED, members] = 0
@@ -73,7 +73,7 @@ def _work(designs: Designs, sizes: costs.Sizes, spans: Floats) -> Floats:
     if designs.form is Form.CONCORDANCE:
         work[_TREND, more == n] = _PER_CUBE * n[more == n] ** 3.0
     if designs.steps.all():
-        work[_SWEPT] = sizes.moves * (_PER_MOVE + _PER_TOTAL * spans / designs.steps)
+        work[_PROGRAMMED] = sizes.moves * (_PER_MOVE + _PER_TOTAL * spans / designs.steps)
     else:
         # A float holds the chance of the rarest table.
         is_few = (sizes.log_tables < math.log(_MOST_TABLES)) & (
@@ -90,28 +90,26 @@ def _tabled(coefficient: RankCoefficient, n: int, setting: object) -> Counted | 
 
 
 def _counted(design: Designs, way: int, is_transposed: bool, least: float, most: float) -> Masses:
-    margins = design.margins(0)
     if way == _BINARY:
-        logs = _hypergeometric(margins.x_sizes, margins.y_sizes)
+        logs = _hypergeometric(*design.margins)
         return Masses(np.linspace(least, most, len(logs)), logs)
     if way == _TREND:
-        logs = _inversions(min(margins.x_sizes, margins.y_sizes, key=len).tolist())
+        logs = _inversions(min(design.margins, key=len).tolist())
         return Masses(np.linspace(least, most, len(logs)), logs)
-    if way == _SWEPT:
-        lattice = lattice_of(design, 0, is_transposed, np.inf, 0)
-        margins = margins.transposed() if is_transposed else margins
+    if way == _PROGRAMMED:
+        design = design.transposed() if is_transposed else design
+        lattice = lattice_of(design, np.inf, 0)
         assert lattice
         low, high = (round((end - lattice.offset) / lattice.unit) for end in (least, most))
-        sides = margins.x_sizes, margins.y_sizes
-        chances = sweep.sweep(lattice.kind, lattice.terms, *sides, low, high, 0)[1]
+        chances = probabilities(lattice.kind, lattice.terms, *design.margins, low, high, 0)[1]
         places = chances.nonzero()[0]
         return Masses(lattice.offset + lattice.unit * (low + places), np.log(chances[places]))
     if way == _TABLED:
-        null = _tabled(margins.coefficient, margins.n, search_setting())
+        null = _tabled(design.coefficient, design.size, search_setting())
     else:
-        null = null_by_table(margins, np.inf)
+        null = null_by_table(design, np.inf)
     assert null
-    scale = margins.scale[1] if design.form is Form.CONCORDANCE else design.norms[0]
+    scale = design.scale[1] if design.form is Form.CONCORDANCE else design.norms[0]
     return Masses(null.support * scale, _log_masses(null))
 
 

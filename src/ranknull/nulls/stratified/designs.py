@@ -1,6 +1,6 @@
 """What a stratified null depends on: the plain designs of its strata, and how many have each."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ranknull.coefficients.base import Form
 from ranknull.coefficients.kendall import null_variance
+from ranknull.common.arrays import ragged_take
 from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers
 from ranknull.counting.distribution import ROUNDING
-from ranknull.nulls.numerics import extreme_tables as ends
-from ranknull.nulls.tied.designs import Designs
+from ranknull.nulls.numerics import extreme_tables
+from ranknull.nulls.tied.designs import Designs, methods_for
 from ranknull.nulls.tied.patterns import Patterns
 
 
@@ -41,7 +42,7 @@ class Parts:
     @cached_property
     def is_product(self) -> NDArray[np.bool_]:
         """Against two classes, Kendall's total is a sum of products too, over n."""
-        x, y = self.patterns.classes[self.x], self.patterns.classes[self.y]
+        x, y = self.patterns.n_unique[self.x], self.patterns.n_unique[self.y]
         is_sum = (np.minimum(x, y) == 2) & ((np.maximum(x, y) < self.n) | (self.n == 2))
         return is_sum | (self.form is Form.PRODUCT)
 
@@ -72,7 +73,7 @@ class Parts:
         """What a part adds differs by multiples of this fraction, or it is 0 and there is none."""
         patterns = self.patterns
         products = (patterns.spacing[self.x] * patterns.spacing[self.y]).astype(np.int64)
-        is_trend = np.maximum(patterns.classes[self.x], patterns.classes[self.y]) == self.n
+        is_trend = np.maximum(patterns.n_unique[self.x], patterns.n_unique[self.y]) == self.n
         own = np.where(self.is_product, products, 1 + is_trend)
         common = np.gcd(own, self.divisors)
         return own // common, self.divisors // common
@@ -80,15 +81,17 @@ class Parts:
     @cached_property
     def ends(self) -> tuple[Floats, Floats]:
         """[part, upper and lower]: the extreme amounts that it adds, and their log chances."""
-        found = ends.ends_of(self.patterns, self.x, self.y)
+        ends = self.patterns.ends(self.x, self.y)
         totals = np.where(
-            self.is_product[:, None], found[..., ends.PRODUCTS], found[..., ends.CONCORDANCE]
+            self.is_product[:, None],
+            ends[..., extreme_tables.PRODUCTS],
+            ends[..., extreme_tables.CONCORDANCE],
         )
-        return totals / self.divisors[:, None], found[..., ends.LOG_P]
+        return totals / self.divisors[:, None], ends[..., extreme_tables.LOG_P]
 
 
 @dataclass(frozen=True)
-class Stratified:
+class StratifiedDesigns:
     """Design k has counts[e] strata of the part members[e], for e in starts[k]:starts[k + 1]."""
 
     parts: Parts
@@ -117,9 +120,7 @@ class Stratified:
         return len(self.totals)
 
     def take(self, index: Integers) -> Self:
-        lengths = np.diff(self.starts)[index]
-        starts = np.append(0, lengths.cumsum())
-        at = np.arange(starts[-1]) + (self.starts[index] - starts[:-1]).repeat(lengths)
+        starts, at = ragged_take(self.starts, index)
         return replace(
             self,
             starts=starts,
@@ -137,8 +138,11 @@ class Stratified:
         return np.add.reduceat((of_parts[self.members].T * self.counts).T, self.starts[:-1])
 
     def distinct(self) -> tuple[Self, Integers]:
-        """Stratified designs seldom repeat."""
+        """StratifiedDesigns designs seldom repeat."""
         return self, np.arange(len(self))
+
+    def describe(self, serves: Callable[[str], bool]) -> tuple[str, list[str]]:
+        return "on these strata", methods_for(self.n[0], serves)
 
     @cached_property
     def n(self) -> Integers:

@@ -10,11 +10,13 @@ import numpy as np
 
 from ranknull.common.types import Floats, Integers
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.budget import Budget
 from ranknull.nulls.stratified import counts as counted
 from ranknull.nulls.stratified.counts import Masses
-from ranknull.nulls.stratified.designs import Parts, Stratified
+from ranknull.nulls.stratified.designs import Parts, StratifiedDesigns
 from ranknull.nulls.stratified.tilted import Tilted
-from ranknull.nulls.tied.designs import NO_TERMS, Tails
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.tied.designs import NO_TERMS
 from ranknull.nulls.tied.importance_sampling import Sampler
 
 _TABLES, _SUMS = 2000, 8000
@@ -23,19 +25,25 @@ _FEWEST_REPEATS, _MOST_COPIES = 8, 100
 _STEPS_PER_DRAW = 30
 
 
-def tails(designs: Stratified, error: float, most_steps: float, most_work: float) -> Tails:
-    """Repeats go on until the standard error is this small, or the steps are spent."""
-    found, is_cheap = Tails.unknown(len(designs)), counted.work_of(designs.parts) <= most_work
+def tails(designs: StratifiedDesigns, budget: Budget) -> Tails:
+    """Repeats go on until the standard error is small enough, or the steps are spent."""
+    found, is_cheap = (
+        Tails.unknown(len(designs)),
+        counted.work_of(designs.parts) <= budget.stratum_work,
+    )
+    error, max_steps = budget.stratified_sampling_error, budget.sampling_steps
 
     def simulate(chosen: Integers) -> None:
         for k in chosen:
-            found.values[k] = _tails(designs.take(np.array([k])), is_cheap, error, most_steps)
+            found.values[k] = _tails(designs.take(np.array([k])), is_cheap, error, max_steps)
 
     in_parts(simulate, [np.arange(len(designs))], 1)
     return found
 
 
-def _tails(design: Stratified, is_cheap: np.ndarray, error: float, most_steps: float) -> Floats:
+def _tails(
+    design: StratifiedDesigns, is_cheap: np.ndarray, error: float, max_steps: float
+) -> Floats:
     parts, members, counts, total = design.parts, design.members, design.counts, design.totals[0]
     keys = parts.patterns.keys
     generator = np.random.default_rng([keys[parts.x[members]].sum(), keys[parts.y[members]].sum()])
@@ -75,7 +83,7 @@ def _tails(design: Stratified, is_cheap: np.ndarray, error: float, most_steps: f
         if len(estimates) >= _FEWEST_REPEATS:
             found = _pooled(np.array(estimates))
             # Few repeats know their own error only roughly.
-            if found[2] * (1 + 3 / len(estimates)) <= error or steps * len(estimates) > most_steps:
+            if found[2] * (1 + 3 / len(estimates)) <= error or steps * len(estimates) > max_steps:
                 return found
         tilted = draw_nulls() if any(samplers) else tilted
 

@@ -25,7 +25,7 @@ def intervals_of_strata(
             errors = leave_out(columns, x[part], y[part], r[part], sizes[x[part]])
             ties = _ties(columns, x[part], y[part], sizes[x[part]])
             ends[:, part] = intervals.union(r[part], errors, ties, level)
-            ends[:, part[ties.n < intervals.SMALLEST_N]] = intervals.SIDES
+            ends[:, part[ties.n < intervals.MIN_N]] = intervals.SIDES
     return ends
 
 
@@ -56,8 +56,7 @@ def _without_rows(
 
 
 def _ties(columns: StratifiedColumns, x: Integers, y: Integers, sizes: Integers) -> Ties:
-    pairs, strata = ((columns.varying[x] >= 0) & (columns.varying[y] >= 0)).nonzero()
-    a, b = (columns.varying[side[pairs], strata] for side in (x, y))
+    pairs, a, b = columns.active(x, y)
     parts = Parts(columns.patterns, a, b)
     own, squared_norms = Ties.of(parts.patterns, parts.x, parts.y), columns.norms(x, y) ** 2
     variances = parts.variances / squared_norms[pairs]

@@ -25,7 +25,7 @@ def gauss_rules(designs: Designs) -> tuple[Floats, Floats]:
     """The points, in deviations, and their chances, by [all points or one fewer, design, point]."""
     chosen, x, y = designs.used()
     patterns, matrices = designs.patterns.take(chosen), np.zeros((len(designs), POINTS, POINTS))
-    scores = patterns.scores / np.sqrt(patterns.squares).repeat(patterns.classes)
+    scores = patterns.scores / np.sqrt(patterns.squares).repeat(patterns.n_unique)
     powers = np.cumprod([patterns.sizes, *[scores] * _ORDER], axis=0)
     sums = np.add.reduceat(powers.T, patterns.starts[:-1])
     recurrence, ways = _partitions()

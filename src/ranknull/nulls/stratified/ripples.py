@@ -13,7 +13,7 @@ from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled
 from ranknull.jit.threads import in_parts
-from ranknull.nulls.stratified.designs import Stratified
+from ranknull.nulls.stratified.designs import StratifiedDesigns
 from ranknull.nulls.tied.patterns import Patterns
 
 _GAPS, _SWAPS = 16, 96
@@ -23,7 +23,9 @@ _NEGLIGIBLE, _MARKED = 0.003, 0.06
 _SLOWEST, _FINEST = 3.5, 0.7
 
 
-def of_strata(designs: Stratified, spreads: Floats, hazards: Floats, variances: Floats) -> Floats:
+def of_strata(
+    designs: StratifiedDesigns, spreads: Floats, hazards: Floats, variances: Floats
+) -> Floats:
     """`spreads` has each stratum's variance under the tilt, and `variances` their sums."""
     parts, members = designs.parts, designs.members
     shares = parts.patterns.untied[0] / np.maximum(parts.patterns.n * (parts.patterns.n - 1.0), 1)
@@ -43,7 +45,7 @@ def of_strata(designs: Stratified, spreads: Floats, hazards: Floats, variances: 
 
 def _gaps(patterns: Patterns) -> Floats:
     """[pattern, sample]: differences in score between two rows of different classes."""
-    sizes, n = patterns.sizes, patterns.n.repeat(patterns.classes)
+    sizes, n = patterns.sizes, patterns.n.repeat(patterns.n_unique)
     first, last = patterns.starts[:-1, None], patterns.starts[1:, None] - 1
     even = (np.arange(_GAPS) + 0.5) / _GAPS
     pairs = (sizes * (n - sizes)).cumsum()

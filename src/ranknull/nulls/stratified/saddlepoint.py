@@ -8,51 +8,40 @@ from scipy.special import erfcx, log_ndtr
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.numerics.r_star import Aim, RStar, hazard_of
 from ranknull.nulls.stratified import ripples
-from ranknull.nulls.stratified.designs import Stratified
+from ranknull.nulls.stratified.designs import StratifiedDesigns
 from ranknull.nulls.stratified.shapes import points_of
-from ranknull.nulls.tied.designs import Tails
+from ranknull.nulls.tails import Tails
 
-# The formula is 0/0 at the mean, so it is solved at least this many deviations out.
-_NEAREST = 0.05
 _MOST_STEPS, _TOLERANCE = 60, 1e-6
 # The tilt; the exponent of the tail; the tilted cumulants; and how far the twins move the exponent.
 _TILT, _RATE, _SECOND, _THIRD, _FOURTH, _DOUBT = range(6)
 
 
-def tails(designs: Stratified, by_moments: bool, most_work: float) -> Tails:
+def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> Tails:
     """NaN where the total is too near its end. `points_of` has the other arguments."""
-    steps, distances = designs.steps, np.abs(designs.totals)
-    signs = np.where(designs.totals < 0, -1.0, 1.0)
-    goals = np.maximum(distances - steps / 2, _NEAREST * designs.deviations)
+    aim = Aim.at(designs.totals, designs.steps, designs.deviations)
     solved, spreads = np.full((len(designs), 6), np.nan), np.zeros(len(designs.members))
-    shared = *points_of(designs, by_moments, most_work), designs.members, designs.counts, spreads
-    each = designs.starts[:-1], designs.starts[1:], signs * goals, designs.deviations, solved
+    shared = *points_of(designs, by_moments, stratum_work), designs.members, designs.counts, spreads
+    each = designs.starts[:-1], designs.starts[1:], aim.sign * aim.goal, designs.deviations, solved
     in_parts(_solve_each, each, 16, *shared)
     with np.errstate(all="ignore"):
         tilt, variance = np.abs(solved[:, _TILT]), solved[:, _SECOND]
-        root, half = np.sqrt(2 * solved[:, _RATE]), tilt * steps / 2 + 1e-99
-        slope = tilt / root
-        ratio = slope * np.sinh(half) / half * np.sqrt(variance)
-        deviate, width = (
-            root + np.log(ratio) / root + slope * (distances - goals),
-            slope * steps / 2,
-        )
-        outwards, inwards = log_ndtr(width - deviate), log_ndtr(width + deviate)
-        hazards = np.sqrt(tilt * tilt + 0.8 / variance)
+        r_star = RStar.of(tilt, solved[:, _RATE], variance, aim.step)
+        outwards, inwards = r_star.log_tails(aim, aim.step)
+        hazards = hazard_of(tilt, variance)
         series = (
             np.abs(solved[:, _FOURTH]) / variance**2 / 8 + solved[:, _THIRD] ** 2 / variance**3 / 8
         )
         # r* assumes a smooth way from no tilt to this one, which a rare large jump breaks. The
         # tilted distribution gives a second estimate without that assumption.
         local = _log_esscher(tilt * np.sqrt(variance), solved[:, _THIRD] / variance**1.5)
-        local -= solved[:, _RATE] + np.log(np.sinh(half) / half)
-        series = np.maximum(series, np.abs(local - log_ndtr(-root - np.log(ratio) / root)))
-        error = series + solved[:, _DOUBT] + (steps * hazards) ** 2 / 50
+        local -= solved[:, _RATE] + np.log(r_star.lattice)
+        series = np.maximum(series, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
+        error = series + solved[:, _DOUBT] + (aim.step * hazards) ** 2 / 50
         error += ripples.of_strata(designs, spreads, hazards, variance)
-    return Tails(
-        np.array([*np.where(signs > 0, (outwards, inwards), (inwards, outwards)), error]).T
-    )
+    return Tails(np.array([*aim.sides(outwards, inwards), error]).T)
 
 
 def _log_esscher(pull: Floats, skew: Floats) -> Floats:
@@ -61,7 +50,7 @@ def _log_esscher(pull: Floats, skew: Floats) -> Floats:
     return np.log(normal - skew / 6 * (pull**3 * normal - (pull**2 - 1) / math.sqrt(2 * math.pi)))
 
 
-def normal_tails(designs: Stratified) -> Tails:
+def normal_tails(designs: StratifiedDesigns) -> Tails:
     """With the exact variance, and half a step's correction where there is a lattice."""
     z, half = designs.totals / designs.deviations, designs.steps / 2 / designs.deviations
     return Tails(np.array([log_ndtr(half - z), log_ndtr(half + z), 0 * z]).T)

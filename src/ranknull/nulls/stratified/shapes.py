@@ -1,6 +1,5 @@
 """Each stratum's null on a few points, with a rougher twin that shows the error of that."""
 
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.special import expit, logit
 from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.stratified import counts, moments
-from ranknull.nulls.stratified.designs import Parts, Stratified
+from ranknull.nulls.stratified.designs import Parts, StratifiedDesigns
 from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.saddlepoint import solver_of
 
@@ -37,7 +36,7 @@ class Points(NamedTuple):
         return cls(starts, values.take(order, 1), logs.take(order, 1))
 
 
-def points_of(designs: Stratified, by_moments: bool, most_work: float) -> Points:
+def points_of(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> Points:
     """From moments where those are wanted and known; else counted if that is cheap; else smooth."""
     parts, pieces = designs.parts, []
     left = np.flatnonzero(np.bincount(designs.members, minlength=len(parts)))
@@ -49,7 +48,7 @@ def points_of(designs: Stratified, by_moments: bool, most_work: float) -> Points
         pieces.append((chosen.repeat(moments.POINTS), points.reshape(2, -1), logs))
         left = left[~parts.is_product[left]]
     if len(left):
-        is_cheap = counts.work_of(parts)[left] <= most_work
+        is_cheap = counts.work_of(parts)[left] <= stratum_work
         for part in left[is_cheap]:
             values, logs = counts.masses_of(parts, part)
             pieces.append(
@@ -61,7 +60,7 @@ def points_of(designs: Stratified, by_moments: bool, most_work: float) -> Points
     return Points.joined(len(parts), pieces)
 
 
-def _reaches(designs: Stratified) -> Floats:
+def _reaches(designs: StratifiedDesigns) -> Floats:
     """How many of its own deviations each part may be tilted by, generously."""
     pulls = (np.abs(designs.totals) / designs.deviations**2).repeat(np.diff(designs.starts))
     reaches = np.zeros(len(designs.parts))
@@ -77,7 +76,7 @@ def _densities(
     spans = most - least
     owners, places = _grid(-least / spans, deviations / spans, reaches, _NEAREST_END[plain.form])
     values = least[owners] + spans[owners] * places
-    at_points = replace(plain.take(owners), totals=values * parts.divisors[members[owners]])
+    at_points = plain.take(owners).at(values * parts.divisors[members[owners]])
     with np.errstate(all="ignore"):
         logs, errors = solver_of(at_points).densities()
     is_known, starts = np.isfinite(logs + errors), owners.searchsorted(np.arange(len(members)))

@@ -1,1 +1,1 @@
-"""The ways to a tail. Each takes designs and gives tails, and none knows of another."""
+"""Nulls that are conditional on the ties. Each method takes designs and gives tails."""

@@ -1,25 +1,30 @@
-"""What the methods are given, and what they give back."""
+"""What a tied null depends on: the coefficient, the tie rule and the two columns' patterns."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, NamedTuple, Self
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ranknull.coefficients.base import Form
-from ranknull.common.arrays import distinct_pairs, groups_of, nans
+from ranknull.coefficients.base import Form, RankCoefficient
+from ranknull.coefficients.ranks import Ranks
+from ranknull.common.arrays import distinct_pairs, groups_of
 from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers
 from ranknull.counting.distribution import ROUNDING
-from ranknull.nulls.tied.margins import Margins
+from ranknull.inputs.names import APPROXIMATIONS
+from ranknull.nulls.numerics import extreme_tables
 from ranknull.nulls.tied.patterns import Patterns
 
 NO_TERMS = np.empty((0, 0))
+#: Any ties in so few rows can be counted at once.
+MAX_N_ALWAYS_COUNTED = 10
 _BOTH = np.arange(2)
+_Arrays = TypeVar("_Arrays", bound=tuple)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Designs:
     """Pairs of tie patterns, each with an observed total whose tails are wanted.
 
@@ -32,12 +37,50 @@ class Designs:
     x: Integers
     y: Integers
     totals: Floats
+    #: The designs that these were taken from, and their index there.
+    origin: tuple["Designs", Any] | None = None
+    _known: dict[object, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of_sizes(cls, coefficient: RankCoefficient, ties: str, x: Integers, y: Integers) -> Self:
+        """Return one design, with a total of 0, from the sizes of its columns' classes."""
+        patterns = Patterns.of(coefficient, ties, x, y)
+        return cls(patterns, coefficient.form(ties), _BOTH[:1], _BOTH[1:], np.zeros(1))
+
+    @classmethod
+    def of_sample(cls, coefficient: RankCoefficient, ties: str, x: NDArray, y: NDArray) -> Self:
+        return cls.of_sizes(coefficient, ties, *(np.unique_counts(v).counts for v in (x, y)))
 
     def __len__(self) -> int:
         return len(self.x)
 
     def take(self, index: Any) -> Self:
-        return replace(self, x=self.x[index], y=self.y[index], totals=self.totals[index])
+        taken = self.x[index], self.y[index], self.totals[index]
+        return type(self)(self.patterns, self.form, *taken, origin=(self, index))
+
+    def at(self, totals: Floats, form: Form | None = None) -> Self:
+        """Return the same designs with other totals."""
+        return type(self)(self.patterns, form or self.form, self.x, self.y, totals)
+
+    def transposed(self) -> Self:
+        """Swap x and y. Every coefficient treats them alike, so the nulls stay the same."""
+        return type(self)(self.patterns, self.form, self.y, self.x, self.totals)
+
+    def once(self, compute: Callable[["Designs"], _Arrays]) -> _Arrays:
+        """Compute a named tuple of arrays, unless these designs or their origin have it."""
+        if (arrays := self._inherited(compute)) is None:
+            arrays = compute(self)
+        self._known[compute] = arrays
+        return arrays
+
+    def _inherited(self, key: object) -> Any:
+        if key in self._known or self.origin is None:
+            return self._known.get(key)
+        arrays = self.origin[0]._inherited(key)
+        return arrays and arrays._make(array[self.origin[1]] for array in arrays)
+
+    def describe(self, serves: Callable[[str], bool]) -> tuple[str, list[str]]:
+        return f"on {self.n[0]} rows with these ties", methods_for(self.n[0], serves)
 
     @cached_property
     def n(self) -> Integers:
@@ -64,68 +107,35 @@ class Designs:
             return self.steps / 2
         return ROUNDING * (self.norms if self.form is Form.PRODUCT else np.ones(len(self)))
 
-    def margins(self, index: int) -> Margins:
-        patterns = self.patterns
-        x, y = (patterns.sizes[patterns.classes_of(side[index])] for side in (self.x, self.y))
-        return Margins(patterns.coefficient, patterns.ties, x, y)
-
     def simplified(self) -> Iterator[tuple[Any, Self]]:
-        """In batches of one form: against two classes, Kendall's total is a sum of ranks."""
+        """Yield batches of one form: against two classes, Kendall's total is a sum of ranks."""
         if self.form is Form.CONCORDANCE:
-            x, y = self.patterns.classes[self.x], self.patterns.classes[self.y]
+            x, y = self.patterns.n_unique[self.x], self.patterns.n_unique[self.y]
             # Against an untied column it has a closed form as it is.
             if (is_sum := (np.minimum(x, y) == 2) & (np.maximum(x, y) < self.n)).any():
                 sums = self.take(is_sum)
-                yield is_sum, replace(sums, form=Form.PRODUCT, totals=sums.totals * sums.n)
+                yield is_sum, sums.at(sums.totals * sums.n, Form.PRODUCT)
                 if not is_sum.all():
                     yield ~is_sum, self.take(~is_sum)
                 return
         yield slice(None), self
 
     def distinct(self) -> tuple[Self, Integers]:
-        """Each design and total once, with x and y in an order that only their patterns decide.
+        """Return each design and total once, and the index that restores the repeats.
 
-        Also where among those each of these is.
+        x and y come in an order that only their patterns decide.
         """
-        keys = self.patterns.keys
         if len(self) == 1:
-            is_turned = keys[self.x[0]] > keys[self.y[0]]
-            return replace(self, x=self.y, y=self.x) if is_turned else self, np.zeros(1, np.int64)
+            is_turned = self.patterns.keys[self.x[0]] > self.patterns.keys[self.y[0]]
+            return self.transposed() if is_turned else self, _BOTH[:1]
         first, kinds = self.patterns.kinds
         x, y = np.minimum(kinds[self.x], kinds[self.y]), np.maximum(kinds[self.x], kinds[self.y])
         leaders, places = distinct_pairs(x * len(first) + y, (self.totals + 0.0).view(np.int64))
-        return replace(
-            self, x=first[x[leaders]], y=first[y[leaders]], totals=self.totals[leaders]
-        ), places
-
-    def extreme(self, index: int, sign: int) -> float:
-        """The greatest total that a design allows, or the least."""
-        margins = self.margins(index)
-        if self.form is Form.PRODUCT:
-            a, b = (
-                self.patterns.scores[self.patterns.classes_of(s[index])] for s in (self.x, self.y)
-            )
-            rows, columns, counts = margins.sorted_table(sign)
-            return float(counts @ (a[rows] * b[columns]))
-        return margins.extreme(sign) * (margins.scale[1] if self.form is Form.CONCORDANCE else 1)
-
-    def statistics(self, members: Integers) -> Floats:
-        """The r of totals that share a design."""
-        totals, margins = self.totals[members], self.margins(members[0])
-        if self.form is Form.CONCORDANCE:
-            return totals / margins.scale[1]
-        if self.form is not Form.PRODUCT:
-            return totals
-        # r is linear in the total, so the two ends fix it.
-        (least, most), (low, high) = (
-            [end(sign) for sign in (-1, 1)]
-            for end in (partial(self.extreme, members[0]), margins.extreme)
-        )
-        r = low + (totals - least) * ((high - low) / (most - least))
-        return np.where(np.abs(np.abs(r) - 1) < 1e-14, np.sign(r), r)
+        sides = first[x[leaders]], first[y[leaders]]
+        return type(self)(self.patterns, self.form, *sides, self.totals[leaders]), places
 
     def used(self) -> tuple[Integers, Integers, Integers]:
-        """The patterns that occur, and the place among them of each design's x and y."""
+        """Return the patterns that occur, and the place among them of each design's x and y."""
         if len(self.patterns) == 2:
             return _BOTH, self.x, self.y
         occurs = np.zeros(len(self.patterns), bool)
@@ -133,49 +143,116 @@ class Designs:
         places = occurs.cumsum() - 1
         return occurs.nonzero()[0], places[self.x], places[self.y]
 
-    def groups(self) -> Iterator[Integers]:
-        """The members of each distinct pair of patterns."""
+    def groups(self) -> Iterator[tuple[Integers, Self]]:
+        """Yield the designs that share each pair of patterns, with their places."""
         for _, members in groups_of(self.x * len(self.patterns) + self.y):
-            yield members
+            yield members, self.take(members)
 
     def sums(self) -> Iterator[tuple[Any, Floats, Floats, Floats]]:
-        """In batches for a kernel: members, a term for each cell, totals, and their tolerances.
+        """Yield batches for a kernel: members, a term for each cell, totals, and tolerances.
 
         Products and Kendall's total need no table of terms, so they make one batch.
         """
         if self.form is not Form.SUM:
             yield slice(None), NO_TERMS, self.totals, self.tolerances
             return
-        for members in self.groups():
-            margins = self.margins(members[0])
-            offset, divisor = margins.scale
-            totals = self.totals[members] * divisor - offset
-            yield members, margins.class_terms(), totals, np.full(len(members), ROUNDING * divisor)
+        for members, group in self.groups():
+            offset, divisor = group.scale
+            tolerances = np.full(len(members), ROUNDING * divisor)
+            yield members, group.class_terms(), group.totals * divisor - offset, tolerances
 
-
-class Tails(NamedTuple):
-    """The logs of P(R ≥ r) and of P(R ≤ r), and how far they can be trusted."""
-
-    #: [design, 3]: the two logs, then the error. NaN where a method has no answer.
-    values: Floats
-
-    @classmethod
-    def unknown(cls, count: int) -> Self:
-        return cls(nans(count, 3))
+    # The rest is for a group: designs that share their patterns. Tuples have x and then y.
 
     @property
-    def log_greater(self) -> Floats:
-        return self.values[:, 0]
+    def size(self) -> int:
+        return int(self.n[0])
+
+    @cached_property
+    def margins(self) -> tuple[Integers, Integers]:
+        """The sizes of the classes of equal values, in ascending order of value."""
+        return self.patterns.sizes_of(self.x[0]), self.patterns.sizes_of(self.y[0])
 
     @property
-    def log_less(self) -> Floats:
-        return self.values[:, 1]
+    def scores(self) -> tuple[Floats, Floats]:
+        return self.patterns.scores_of(self.x[0]), self.patterns.scores_of(self.y[0])
+
+    @cached_property
+    def class_ranks(self) -> tuple[Ranks, ...]:
+        return tuple(map(Ranks.of_classes, self.margins))
+
+    @cached_property
+    def codes(self) -> tuple[Integers, ...]:
+        """The class of each observation, in ascending order."""
+        return tuple(np.arange(len(sizes)).repeat(sizes) for sizes in self.margins)
 
     @property
-    def log_smaller(self) -> Floats:
-        return np.minimum(self.values[:, 0], self.values[:, 1])
+    def ranks(self) -> tuple[Ranks, ...]:
+        """The ranks of each observation, in ascending order."""
+        return tuple(map(Ranks.take, self.class_ranks, self.codes))
 
     @property
-    def error(self) -> Floats:
-        """As a share of the smaller tail: an estimate for a curve, a bound for a grid."""
-        return self.values[:, 2]
+    def coefficient(self) -> Any:
+        """The coefficient, which has the methods that its form promises."""
+        return self.patterns.coefficient
+
+    @property
+    def is_kendall(self) -> bool:
+        """Whether the coefficient is Kendall's, even if its total is `simplified`."""
+        return self.coefficient.form(self.patterns.ties) is Form.CONCORDANCE
+
+    @cached_property
+    def scale(self) -> tuple[float, float]:
+        """The offset and the divisor that make r of a sum of terms, or of Kendall's total."""
+        if self.form is Form.EXTREMES:
+            return self.coefficient.untied_scale(self.size)
+        offset, divisor = self.coefficient.scale(*self.class_ranks, self.patterns.ties)
+        return float(offset), float(divisor)
+
+    def class_terms(self, rows: Any = slice(None), columns: Any = slice(None)) -> Floats:
+        """Return the term of an observation in each class of x and each of y, or in those named."""
+        x, y = self.class_ranks
+        return self.coefficient.terms(x.take((rows, None)), y.take(columns), self.patterns.ties)
+
+    def log_least_p(self, sign: int) -> float:
+        """Return the chance of the upper end (`sign` 1) or the lower, which no tail is below."""
+        return float(self._ends[int(sign < 0), extreme_tables.LOG_P])
+
+    def extreme_r(self, sign: int) -> float:
+        offset, divisor = self.scale
+        if self.is_kendall:
+            return float(self._ends[int(sign < 0), extreme_tables.CONCORDANCE] / divisor)
+        (rows, columns, counts), (x, y) = self.extreme_table(sign), self.class_ranks
+        terms = self.coefficient.terms(x.take(rows), y.take(columns), self.patterns.ties)
+        return float((offset + counts @ terms) / divisor)
+
+    def extreme_total(self, sign: int) -> float:
+        if self.form not in (Form.PRODUCT, Form.CONCORDANCE):
+            return self.extreme_r(sign)
+        kind = extreme_tables.PRODUCTS if self.form is Form.PRODUCT else extreme_tables.CONCORDANCE
+        return float(self._ends[int(sign < 0), kind])
+
+    def extreme_table(self, sign: int) -> Integers:
+        """Return the rows, columns and counts of the cells when y rises with x, or falls."""
+        return extreme_tables.cells_of(*self.margins, sign)
+
+    @cached_property
+    def _ends(self) -> Floats:
+        return self.patterns.ends(self.x[:1], self.y[:1])[0]
+
+    def statistics(self) -> Floats:
+        """Return the r of each total."""
+        if self.form is Form.CONCORDANCE:
+            return self.totals / self.scale[1]
+        if self.form is not Form.PRODUCT:
+            return self.totals
+        # r is linear in the total, so the two ends fix it.
+        least, most = self.extreme_total(-1), self.extreme_total(1)
+        low, high = self.extreme_r(-1), self.extreme_r(1)
+        r = low + (self.totals - least) * ((high - low) / (most - least))
+        return np.where(np.abs(np.abs(r) - 1) < 1e-14, np.sign(r), r)
+
+
+def methods_for(n: int, serves: Callable[[str], bool]) -> list[str]:
+    """List those that can be offered to a user. A count is not tried, since it may be slow."""
+    exact = ["exact"] if n <= MAX_N_ALWAYS_COUNTED else []
+    return ["auto", *exact, *filter(serves, APPROXIMATIONS), "permutation"]

@@ -13,12 +13,14 @@ from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.budget import Budget
+from ranknull.nulls.numerics.binning import cosine_bins
 from ranknull.nulls.numerics.masses import log_choose, log_factorial_table
 from ranknull.nulls.numerics.tilting import likeliest_shares, standardized
 from ranknull.nulls.resampling.concordance import balance, enter
 from ranknull.nulls.resampling.kernels import GOLDEN, split_mix
-from ranknull.nulls.tied.designs import NO_TERMS, Designs, Tails
-from ranknull.nulls.tied.patterns import Patterns
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.tied.designs import NO_TERMS, Designs
 
 _BINS = 48
 _FIRST_DRAWS, _MOST_DRAWS_AT_ONCE = 2000, 500_000
@@ -28,13 +30,14 @@ _CONCORDANCE_ROUNDS = 6
 _NEGLIGIBLE = 1e-9
 
 
-def tails(designs: Designs, error: float, most_steps: float) -> Tails:
-    """Draws go on until the standard error is this small, or the steps are spent."""
+def tails(designs: Designs, budget: Budget) -> Tails:
+    """Draw until the standard error is small enough, or the steps are spent."""
+    error, max_steps = budget.sampling_error, budget.sampling_steps
     found = Tails.unknown(len(designs))
 
     def simulate(terms: Floats, members: Integers, totals: Floats, tolerances: Floats) -> None:
         for k, total, tolerance in zip(members, totals, tolerances, strict=True):
-            found.values[k] = Sampler(designs, k, terms, total).tails(tolerance, error, most_steps)
+            found.values[k] = Sampler(designs, k, terms, total).tails(tolerance, error, max_steps)
 
     for members, terms, *each in designs.sums():
         in_parts(simulate, (np.arange(len(designs))[members], *each), 1, terms)
@@ -48,7 +51,8 @@ class Sampler:
         patterns, x, y = designs.patterns, designs.x[k], designs.y[k]
         if patterns.largest[y] > patterns.largest[x]:
             x, y, terms = y, x, terms.T
-        (rows, a), (columns, b) = _classes(patterns, x), _classes(patterns, y)
+        rows, columns = patterns.sizes_of(x), patterns.sizes_of(y)
+        a, b = patterns.scores_of(x), patterns.scores_of(y)
         self._n = n = int(patterns.n[x])
         self.sign = sign = 1 if total >= (rows @ terms @ columns / n if terms.size else 0) else -1
         self._total, self._seed = sign * total, patterns.keys[[x, y]]
@@ -112,8 +116,8 @@ class Sampler:
         _draw(*self._plan, self._is_concordance, log_factorial_table(self._n), state, drawn)
         return drawn[0] + self._base, drawn[1]
 
-    def tails(self, tolerance: float, error: float, most_steps: float) -> Floats:
-        generator, most = np.random.default_rng(self._seed), most_steps / self.steps
+    def tails(self, tolerance: float, error: float, max_steps: float) -> Floats:
+        generator, most = np.random.default_rng(self._seed), max_steps / self.steps
         # Logs of the sums of weights and of their squares: at or past the total, and past it.
         sums, done, wanted = np.full((2, 2), -np.inf), 0, _FIRST_DRAWS
         while wanted:
@@ -138,20 +142,14 @@ class Sampler:
         return np.array([*(reached, other)[:: self.sign], found])
 
 
-def _classes(patterns: Patterns, column: int) -> tuple[Integers, Floats]:
-    classes = patterns.classes_of(column)
-    return patterns.sizes[classes], patterns.scores[classes]
-
-
 def _bin_starts(sizes: Integers) -> Integers:
     """The first class of each bin. Bins are narrow at the ends, and a large class has its own."""
     if len(sizes) <= _BINS:
         return np.arange(len(sizes))
     width = (sizes.sum() - sizes.max()) / _BINS
-    capped = np.minimum(sizes, width)
-    place = np.arccos(1 - (2 * capped.cumsum() - capped) / capped.sum()) * _BINS / np.pi
-    is_large = sizes > width
-    return np.flatnonzero(np.append(True, (np.diff(place // 1) > 0) | is_large[1:] | is_large[:-1]))
+    large = np.flatnonzero(sizes > width)
+    starts = np.concatenate([cosine_bins(np.minimum(sizes, width), _BINS), large, large + 1])
+    return np.unique(starts[starts < len(sizes)])
 
 
 def _shares(scores: Floats, rows: Floats, columns: Floats, mean: float) -> Floats:

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranknull.coefficients.base import RankCoefficient
+from ranknull.common.arrays import ragged_take
 from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers
+from ranknull.nulls.numerics.extreme_tables import ends_of
 
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 _SHIFT = np.uint64(29)
@@ -28,7 +30,7 @@ class Patterns:
 
     @classmethod
     def of(cls, coefficient: RankCoefficient, ties: str, *columns: Integers) -> Self:
-        """From the class sizes of each column."""
+        """Make them from the class sizes of each column."""
         starts = np.cumsum([0, *map(len, columns)])
         return cls(coefficient, ties, np.concatenate(columns).astype(np.int64), starts)
 
@@ -36,20 +38,25 @@ class Patterns:
         return len(self.starts) - 1
 
     def take(self, columns: Integers) -> Self:
-        counts = self.classes[columns]
-        starts = np.append(0, counts.cumsum())
-        at = np.arange(starts[-1]) + (self.starts[columns] - starts[:-1]).repeat(counts)
+        starts, at = ragged_take(self.starts, columns)
         return type(self)(self.coefficient, self.ties, self.sizes[at], starts)
 
-    def classes_of(self, column: int) -> slice:
-        return slice(self.starts[column], self.starts[column + 1])
+    def sizes_of(self, column: int) -> Integers:
+        return self.sizes[self.starts[column] : self.starts[column + 1]]
+
+    def scores_of(self, column: int) -> Floats:
+        return self.scores[self.starts[column] : self.starts[column + 1]]
+
+    def ends(self, x: Integers, y: Integers) -> Floats:
+        """Return [pair, upper or lower end, field], with the fields of `extreme_tables`."""
+        return ends_of(self.sizes, self.starts, self.scores, self.n.max(), x, y)
 
     def total(self, values: NDArray) -> NDArray:
-        """For each column, the sum of a value that each class has."""
+        """Sum, over each column, a value that each class has."""
         return np.add.reduceat(values, self.starts[:-1])
 
     @cached_property
-    def classes(self) -> Integers:
+    def n_unique(self) -> Integers:
         return self.starts[1:] - self.starts[:-1]
 
     @cached_property
@@ -66,21 +73,21 @@ class Patterns:
 
     @cached_property
     def log_orders(self) -> Floats:
-        """Of the number of distinct ways to order each column."""
+        """The log of the number of distinct ways to order each column."""
         from scipy.special import gammaln
 
         return gammaln(self.n + 1) - self.total(gammaln(self.sizes + 1))
 
     @cached_property
     def first_ranks(self) -> Integers:
-        """Of each class, in its column."""
+        """The least rank of each class, in its column."""
         before = self.sizes.cumsum() - self.sizes
-        return before - (before[self.starts[:-1]] - 1).repeat(self.classes)
+        return before - (before[self.starts[:-1]] - 1).repeat(self.n_unique)
 
     @cached_property
     def scores(self) -> Floats:
-        """Of each class, with mean 0 over its column. They rise with the class."""
-        n = self.n.repeat(self.classes)
+        """The score of each class, with mean 0 over its column. They rise with the class."""
+        n = self.n.repeat(self.n_unique)
         return self.coefficient.centred_scores(self.first_ranks, self.sizes, n, self.ties)
 
     @cached_property
@@ -93,7 +100,7 @@ class Patterns:
 
     @cached_property
     def mean_gap(self) -> Floats:
-        return self.ranges / (self.classes - 1)
+        return self.ranges / (self.n_unique - 1)
 
     @cached_property
     def untied(self) -> Floats:

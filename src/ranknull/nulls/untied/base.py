@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -11,11 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ranknull.common.types import Floats
-
-LOG_2 = math.log(2)
-SMALLEST_P = 5e-324
-#: Standard errors in half of a 99% interval.
-Z_OF_BOUNDS = 2.576
 
 
 class Null(ABC):
@@ -232,20 +226,6 @@ class Null(ABC):
     def _bounds(self, r: Floats, p: Floats, alternative: str) -> tuple[Floats, Floats] | None:
         """On each p-value: sure ones for a count, and a 99% interval for a simulation."""
         return None
-
-
-def two_sided(smaller_tail: Floats, log: bool) -> Floats:
-    return np.minimum(smaller_tail + LOG_2, 0.0) if log else np.minimum(2 * smaller_tail, 1.0)
-
-
-def log_pvalues(log_greater: Any, log_less: Any, alternative: str) -> Floats:
-    if alternative == "two-sided":
-        return two_sided(np.minimum(log_greater, log_less), log=True)
-    return np.minimum(log_greater if alternative == "greater" else log_less, 0.0) + 0.0
-
-
-def never_zero(log_p: Floats) -> Floats:
-    return np.maximum(np.exp(log_p), SMALLEST_P)
 
 
 def _probabilities(q: ArrayLike) -> Floats:

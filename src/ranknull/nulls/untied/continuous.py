@@ -8,7 +8,8 @@ import numpy as np
 from ranknull.coefficients.base import Moments
 from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING
-from ranknull.nulls.untied.base import Null, never_zero, two_sided
+from ranknull.nulls.tails import never_zero, two_sided
+from ranknull.nulls.untied.base import Null
 
 
 class End(NamedTuple):

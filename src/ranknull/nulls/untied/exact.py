@@ -10,7 +10,8 @@ import numpy as np
 from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING, Counted
 from ranknull.nulls.numerics.staircase import Steps
-from ranknull.nulls.untied.base import Null, never_zero, two_sided
+from ranknull.nulls.tails import never_zero, two_sided
+from ranknull.nulls.untied.base import Null
 
 # An r this near an attainable value is that value, so that six printed decimals find it. Where
 # values are dense, it must also be within a hundredth of the way to the next.

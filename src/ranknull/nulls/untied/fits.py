@@ -10,7 +10,7 @@ from ranknull.coefficients.base import Moments, RankCoefficient
 from ranknull.common.types import Floats
 from ranknull.distributions.vggfr_fit_record import VGGFRFit
 from ranknull.nulls.numerics.interpolation import Interpolated
-from ranknull.nulls.untied.base import LOG_2, never_zero
+from ranknull.nulls.tails import LOG_2, never_zero
 from ranknull.nulls.untied.continuous import ContinuousNull, Outline
 from ranknull.nulls.untied.moments import null_moments
 from ranknull.tables.fitted import PEARSON, VGGFR, Arrays

@@ -12,7 +12,7 @@ from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING
 from ranknull.nulls.numerics.bridge import bridge
 from ranknull.nulls.numerics.staircase import Steps
-from ranknull.nulls.untied.base import LOG_2, Z_OF_BOUNDS, never_zero, two_sided
+from ranknull.nulls.tails import LOG_2, Z_OF_BOUNDS, never_zero, two_sided
 from ranknull.nulls.untied.continuous import ContinuousNull, Outline
 from ranknull.tables.fitted import TAILS, Arrays
 

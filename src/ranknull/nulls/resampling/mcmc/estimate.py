@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ranknull.coefficients.base import Coefficient, Form, RankCoefficient
 from ranknull.common.types import Floats
 from ranknull.nulls.resampling.mcmc.kernels import Indices
-from ranknull.nulls.resampling.mcmc.proposals import FEWEST_WALKERS, Gait, gait_of_sample
+from ranknull.nulls.resampling.mcmc.proposals import FEWEST_WALKERS, Proposal, proposal_for_sample
 from ranknull.nulls.resampling.mcmc.tempering import DRIFT, Stage, ascend, fall_back
 from ranknull.nulls.resampling.mcmc.weights import jackknife_error, log_tails
 
@@ -48,8 +48,8 @@ class Limits(NamedTuple):
     #: The standard error to aim for, and the work allowed for that.
     error: float
     work: float
-    #: A tail whose log is shown to be below this is followed no further.
-    deepest: float
+    #: A tail whose log is shown to be below this is followed no further. No float is so small.
+    deepest: float = -750.0
 
 
 class Target(NamedTuple):
@@ -72,59 +72,61 @@ def of_sample(
     limits: Limits,
 ) -> Estimate:
     """The upper tail (`sign` 1), the lower (-1), or that of |r| (0)."""
-    gait = gait_of_sample(coefficient, ties, x, y, rng)
+    proposal = proposal_for_sample(coefficient, ties, x, y, rng)
     is_noisy = isinstance(coefficient, RankCoefficient) and coefficient.form(ties) is Form.BREAKINGS
     orders = _ORDERS_OF_TIES if is_noisy else 1
-    if (orders + gait.walkers) * gait.start_cost > limits.work:
+    if (orders + proposal.walkers) * proposal.start_cost > limits.work:
         return UNKNOWN
     # A mean over a few breakings depends on the order of tied rows, and is right on average.
     by_x, by_y = ([np.lexsort((rng.random(len(v)), v)) for _ in range(orders)] for v in (x, y))
     pairings = [np.argsort(b)[a].astype(np.uint32) for a, b in zip(by_x, by_y, strict=True)]
-    values = gait.values_of(pairings)
+    values = proposal.values_of(pairings)
     side = sign or (1 if values[0] > 0 else -1)
     r = np.sort(side * np.array([values.min(), values.mean(), values.max()]))
-    return (_tail if sign else _both_tails)(gait, Target(side, r, pairings[0]), rng, limits)
+    return (_tail if sign else _both_tails)(proposal, Target(side, r, pairings[0]), rng, limits)
 
 
-def _both_tails(gait: Gait, target: Target, rng: np.random.Generator, limits: Limits) -> Estimate:
+def _both_tails(
+    proposal: Proposal, target: Target, rng: np.random.Generator, limits: Limits
+) -> Estimate:
     """P(|R| ≥ r). The other side of the null may not reach so far, and then adds nothing."""
     limits = limits._replace(work=limits.work * _SHARE_FOR_EACH_TAIL)
-    if (own := _tail(gait, target, rng, limits)) == UNKNOWN:
+    if (own := _tail(proposal, target, rng, limits)) == UNKNOWN:
         return own
-    mirrored = Target(-target.sign, target.r, gait.n - 1 - target.pairing)
+    mirrored = Target(-target.sign, target.r, proposal.n - 1 - target.pairing)
     deepest = max(own.log_p - _NEGLIGIBLE, limits.deepest)
-    other = _tail(gait, mirrored, rng, limits._replace(deepest=deepest))
+    other = _tail(proposal, mirrored, rng, limits._replace(deepest=deepest))
     return _with_interval(*np.logaddexp(own, other))
 
 
-def _tail(gait: Gait, target: Target, rng: np.random.Generator, limits: Limits) -> Estimate:
-    draws = max(4.0, _FEWEST_DRAWS * FEWEST_WALKERS / gait.walkers)
-    found, error, spent = _attempt(gait, target, rng, draws, limits)
+def _tail(proposal: Proposal, target: Target, rng: np.random.Generator, limits: Limits) -> Estimate:
+    draws = max(4.0, _FEWEST_DRAWS * FEWEST_WALKERS / proposal.walkers)
+    found, error, spent = _attempt(proposal, target, rng, draws, limits)
     # A longer ascent wastes less on settling, which leaves room for its cost to vary.
     if spent and (more := min((error / limits.error) ** 2, limits.work / spent - 1)) > 1.5:
         longer = limits._replace(work=1.5 * limits.work)
-        again, _, cost = _attempt(gait, target, rng, more * draws, longer)
+        again, _, cost = _attempt(proposal, target, rng, more * draws, longer)
         # If it only ran out of work, the first stands. If its stages misfit, the first is in doubt.
         return found if again.low == -math.inf < found.low and cost > limits.work else again
     return found
 
 
 def _attempt(
-    gait: Gait, target: Target, rng: np.random.Generator, draws: float, limits: Limits
+    proposal: Proposal, target: Target, rng: np.random.Generator, draws: float, limits: Limits
 ) -> tuple[Estimate, float, float]:
     """Also the walk's own standard error, and its cost."""
     points, stages, spent = target.r - DRIFT, [], 0.0
-    for stage in ascend(gait, target.sign, points[-1], lambda depth: draws, rng, limits.work):
+    for stage in ascend(proposal, target.sign, points[-1], lambda depth: draws, rng, limits.work):
         spent = stage.cost
         if not stage.misfit <= _MOST_MISFIT:
             break
         stages.append(stage)
         if stage.log_bound(points[0])[-1] < limits.deepest:
-            return _bound(gait, target, stage, rng), 0.0, spent
+            return _bound(proposal, target, stage, rng), 0.0, spent
     if not stages:
         return UNKNOWN, 0.0, spent
     if np.mean((stages[-1].values >= points[1]).any(1)) < 0.5:
-        return _bound(gait, target, stages[-1], rng), math.inf, spent
+        return _bound(proposal, target, stages[-1], rng), math.inf, spent
     logs = log_tails(stages, points)
     (most, middle, least), errors = logs[-1], jackknife_error(logs)
     # Noise in r also widens the null, by the square of what it does to the tail.
@@ -136,9 +138,9 @@ def _with_interval(log_p: float, low: float, high: float) -> Estimate:
     return Estimate(log_p if high - log_p <= _WIDEST else high, low, high)
 
 
-def _bound(gait: Gait, target: Target, stage: Stage, rng: np.random.Generator) -> Estimate:
+def _bound(proposal: Proposal, target: Target, stage: Stage, rng: np.random.Generator) -> Estimate:
     """Chernoff's, unless walkers that start at the target stay there: the others then missed it."""
-    if not fall_back(gait, stage, target.pairing, rng):
+    if not fall_back(proposal, stage, target.pairing, rng):
         return UNKNOWN
     logs = stage.log_bound(target.r[0] - DRIFT)
     bound = min(logs[-1] + _REACH * float(jackknife_error(logs)), 0.0)

@@ -19,7 +19,7 @@ from ranknull.nulls.resampling.layers import BREAKINGS_PER_SHUFFLE, layers_of, r
 from ranknull.nulls.resampling.mcmc import kernels
 from ranknull.nulls.resampling.mcmc.kernels import Indices, Rules
 from ranknull.nulls.resampling.statistics import Statistic, statistic_of
-from ranknull.nulls.tied.margins import Margins
+from ranknull.nulls.tied.designs import Designs
 
 #: Moves the walkers with so many swaps in a step, fills `values`, and returns the steps accepted.
 Move = Callable[[Indices, np.random.Generator, Rules, Floats, int], int]
@@ -30,7 +30,7 @@ _OVERHEAD = 60_000
 _LARGEST_N_IN_32_BITS = 11_000
 
 
-class Gait(NamedTuple):
+class Proposal(NamedTuple):
     """A way to walk among the pairings of n rows. Costs are about nanoseconds."""
 
     move: Move
@@ -61,53 +61,53 @@ def walkers_at(pairings: Sequence[NDArray]) -> Indices:
     return np.array([[pairing, np.argsort(pairing)] for pairing in pairings], np.uint32)
 
 
-def gait_of_sample(
+def proposal_for_sample(
     coefficient: Coefficient, ties: str, x: NDArray, y: NDArray, rng: np.random.Generator
-) -> Gait:
+) -> Proposal:
     if isinstance(coefficient, RobustGamma):
-        return _gait_of_gamma(coefficient, np.sort(x), np.sort(y))
+        return _for_gamma(coefficient, np.sort(x), np.sort(y))
     assert isinstance(coefficient, RankCoefficient)
-    return gait_of_ranks(Margins.of_sample(coefficient, ties, x, y), rng)
+    return proposal_for_ranks(Designs.of_sample(coefficient, ties, x, y), rng)
 
 
-def gait_of_ranks(margins: Margins, rng: np.random.Generator) -> Gait:
-    coefficient, ties, n = margins.coefficient, margins.ties, margins.n
+def proposal_for_ranks(design: Designs, rng: np.random.Generator) -> Proposal:
+    coefficient, ties, n = design.coefficient, design.patterns.ties, design.size
     is_r4, is_borroni_zenga = isinstance(coefficient, R4), isinstance(coefficient, BorroniZenga)
-    if isinstance(coefficient, ProductCoefficient) and margins.form is Form.PRODUCT:
-        x, y = (coefficient.scores(side, ties) for side in (margins.x, margins.y))
-        return Gait(_by_kernel(kernels.walk_products, x / margins.scale[1], y), n, 20, n)
+    if isinstance(coefficient, ProductCoefficient) and design.form is Form.PRODUCT:
+        x, y = (coefficient.scores(side, ties) for side in design.ranks)
+        return Proposal(_by_kernel(kernels.walk_products, x / design.scale[1], y), n, 20, n)
     if ties == "gideon_hollister":
         cost = (60 if is_borroni_zenga else 22) * n
     elif is_r4:
-        x, y, unit = r4_terms(*layers_of(margins, rng))
+        x, y, unit = r4_terms(*layers_of(design, rng))
         move, layers = _by_kernel(kernels.walk_r4, x, y, unit), x.shape[1]
-        return Gait(move, n, 25 + 10 * layers, 4 * n * layers, favours_ends=True)
+        return Proposal(move, n, 25 + 10 * layers, 4 * n * layers, favours_ends=True)
     elif is_borroni_zenga and n <= _LARGEST_N_IN_32_BITS:
-        return _gait_of_borroni_zenga(*layers_of(margins, rng))
+        return _for_borroni_zenga(*layers_of(design, rng))
     elif is_borroni_zenga:
-        cost = 40 * n * (BREAKINGS_PER_SHUFFLE if margins.form is Form.BREAKINGS else 1)
+        cost = 40 * n * (BREAKINGS_PER_SHUFFLE if design.form is Form.BREAKINGS else 1)
     else:
         cost = 10 * n
-    return _the_long_way(statistic_of(margins, rng), n, cost)._replace(favours_ends=is_r4)
+    return _the_long_way(statistic_of(design, rng), n, cost)._replace(favours_ends=is_r4)
 
 
-def _gait_of_gamma(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Gait:
+def _for_gamma(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Proposal:
     """For x and y in ascending order."""
     n, fixed = len(x), coefficient.fixed_for(x, y)
     if (kind := gamma.kernel_kind(fixed, n)) is None:
         return _the_long_way(gamma.statistic_of(fixed, x, y), n, 40_000 + 20 * n**2)
     across, up = gamma.signed_degrees(fixed, 0, x), gamma.signed_degrees(fixed, 1, y)
     move = _by_kernel(kernels.walk_gamma, across, up, kind)
-    return Gait(move, n, 60 + 3 * n, 2 * n**2)
+    return Proposal(move, n, 60 + 3 * n, 2 * n**2)
 
 
-def _gait_of_borroni_zenga(p: Floats, q: Floats) -> Gait:
+def _for_borroni_zenga(p: Floats, q: Floats) -> Proposal:
     layers, n = p.shape
     # Midranks stay exact, and DuBois's irrational ranks keep as many digits as there is room for.
     scale = 2 ** min(20, int(math.log2(2**31 / (4 * n**2 + 1))))
     x, y = (np.rint(side * scale).astype(np.int32) for side in (p, q))
     move = _by_kernel(kernels.walk_borroni_zenga, x, y, 3 / (layers * scale * (n**3 - n)))
-    return Gait(move, n, 25 + layers * (20 + n / 2.5), layers * n**2 / 4)
+    return Proposal(move, n, 25 + layers * (20 + n / 2.5), layers * n**2 / 4)
 
 
 def _counter(rng: np.random.Generator) -> np.uint64:
@@ -124,11 +124,13 @@ def _by_kernel(kernel: Callable[..., int], *statistic: Any) -> Move:
     return move
 
 
-def _the_long_way(statistic: Statistic, n: int, cost: float) -> Gait:
+def _the_long_way(statistic: Statistic, n: int, cost: float) -> Proposal:
     """All walkers step together, each with as many swaps as it can get accepted at once."""
     walkers = FEWEST_WALKERS * min(max(round(_OVERHEAD / cost / FEWEST_WALKERS), 1), 8)
     move = partial(_move_together, statistic)
-    return Gait(move, n, cost + 2 * n + _OVERHEAD / walkers, cost, walkers, takes_many_swaps=True)
+    return Proposal(
+        move, n, cost + 2 * n + _OVERHEAD / walkers, cost, walkers, takes_many_swaps=True
+    )
 
 
 def _move_together(

@@ -13,7 +13,7 @@ import numpy as np
 from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING
 from ranknull.nulls.resampling.mcmc.kernels import JUMPS, Indices, Rules
-from ranknull.nulls.resampling.mcmc.proposals import Gait, walkers_at
+from ranknull.nulls.resampling.mcmc.proposals import Proposal, walkers_at
 
 #: A cap lies this far below the value that it stands for, since a walk's r gathers rounding errors.
 DRIFT = 1e-10
@@ -54,7 +54,7 @@ class Stage(NamedTuple):
 
 
 def ascend(
-    gait: Gait,
+    proposal: Proposal,
     sign: int,
     cap: float,
     draws: Callable[[float], float],
@@ -66,12 +66,14 @@ def ascend(
     Each walker makes the equal of `draws(depth)` independent draws at a stage, where the depth is
     about -log p there.
     """
-    crowd, last, tilt, depth = _Crowd(gait, sign, cap, rng), None, 0.0, 0.0
-    while (values := crowd.watch(tilt, draws(depth), most_cost)) is not None:
+    ensemble, last, tilt, depth = Ensemble(proposal, sign, cap, rng), None, 0.0, 0.0
+    while (values := ensemble.watch(tilt, draws(depth), most_cost)) is not None:
         log_scale, misfit = (
             _bridged(last, tilt, values) if last else (np.zeros(len(values) + 1), 0.0)
         )
-        yield (last := Stage(crowd.rules, crowd.swaps, values, log_scale, misfit, crowd.cost))
+        yield (
+            last := Stage(ensemble.rules, ensemble.swaps, values, log_scale, misfit, ensemble.cost)
+        )
         if np.mean(values >= cap) >= _ENOUGH_AT_THE_CAP:
             return
         depth, spread = -last.log_bound(values.mean())[-1], values.std()
@@ -85,10 +87,10 @@ def without_each(totals: Floats) -> Floats:
     return np.concatenate([(whole - totals) / (len(totals) - 1), whole / len(totals)])
 
 
-def fall_back(gait: Gait, stage: Stage, pairing: Indices, rng: np.random.Generator) -> bool:
+def fall_back(proposal: Proposal, stage: Stage, pairing: Indices, rng: np.random.Generator) -> bool:
     """Whether walkers that start from this pairing come down to those of the stage."""
     walkers, values = walkers_at([pairing] * _FALLING), np.empty((_FALLING, _RECORDS_TO_FALL))
-    gait.move(walkers, rng, stage.rules, values, stage.swaps)
+    proposal.move(walkers, rng, stage.rules, values, stage.swaps)
     ends = stage.rules.sign * values[:, -1]
     return bool(ends.mean() <= stage.values.mean() + 2 * stage.values.std() + DRIFT)
 
@@ -103,32 +105,32 @@ def _bridged(last: Stage, tilt: float, values: Floats) -> tuple[Floats, float]:
     return last.log_scale + 2 * half * middle + log_ratio, abs(2 * half * gap)
 
 
-class _Crowd:
-    def __init__(self, gait: Gait, sign: int, cap: float, rng: np.random.Generator) -> None:
-        self._gait, self._sign, self._cap, self._rng = gait, sign, cap, rng
-        self._picks, self.cost = gait.picks(), 0.0
+class Ensemble:
+    def __init__(self, proposal: Proposal, sign: int, cap: float, rng: np.random.Generator) -> None:
+        self._proposal, self._sign, self._cap, self._rng = proposal, sign, cap, rng
+        self._picks, self.cost = proposal.picks(), 0.0
         # The longest jump. Past half of n, its square also makes more swaps in a step.
-        self._boldness = gait.n / 2 * (gait.n**0.5 if gait.takes_many_swaps else 1)
+        self._boldness = proposal.n / 2 * (proposal.n**0.5 if proposal.takes_many_swaps else 1)
         self._stride = (
             1
-            if gait.takes_many_swaps
-            else min(gait.n / 2, 200)
-            if gait.favours_ends
-            else gait.n / 2
+            if proposal.takes_many_swaps
+            else min(proposal.n / 2, 200)
+            if proposal.favours_ends
+            else proposal.n / 2
         )
-        self._walkers: Indices = np.empty((0, 2, gait.n), np.uint32)
+        self._walkers: Indices = np.empty((0, 2, proposal.n), np.uint32)
 
     def watch(self, tilt: float, draws: float, most_cost: float) -> Floats | None:
         """[walker, record] once they have settled at this tilt; None if that costs too much."""
-        gait, records = self._gait, math.ceil(_RECORDS_PER_DRAW * draws)
+        proposal, records = self._proposal, math.ceil(_RECORDS_PER_DRAW * draws)
         while True:
             stride, values = (
                 math.ceil(self._stride),
-                np.empty((gait.walkers, _RECORDS_TO_SETTLE + records)),
+                np.empty((proposal.walkers, _RECORDS_TO_SETTLE + records)),
             )
-            self.swaps = swaps = max(1, int((2 * self._boldness / gait.n) ** 2))
-            self.cost += values.size * stride * (gait.step_cost + 15 * (swaps - 1))
-            self.cost += gait.walkers * gait.start_cost
+            self.swaps = swaps = max(1, int((2 * self._boldness / proposal.n) ** 2))
+            self.cost += values.size * stride * (proposal.step_cost + 15 * (swaps - 1))
+            self.cost += proposal.walkers * proposal.start_cost
             if self.cost > most_cost:
                 return None
             if not len(self._walkers):
@@ -136,9 +138,11 @@ class _Crowd:
             self.rules = Rules(
                 self._picks, self._jumps(), tilt, self._cap, stride, float(self._sign)
             )
-            accepted = gait.move(self._walkers, self._rng, self.rules, values, swaps)
+            accepted = proposal.move(self._walkers, self._rng, self.rules, values, swaps)
             values = np.minimum(self._sign * values[:, _RECORDS_TO_SETTLE:], self._cap)
-            self._tune_jumps(accepted / (stride * gait.walkers * (_RECORDS_TO_SETTLE + records)))
+            self._tune_jumps(
+                accepted / (stride * proposal.walkers * (_RECORDS_TO_SETTLE + records))
+            )
             if values.std() <= ROUNDING:
                 return values
             sluggish = records * values.mean(1).var(ddof=1) / values.var() / _RECORDS_PER_DRAW
@@ -147,16 +151,18 @@ class _Crowd:
                 return values
 
     def _shuffled(self) -> Indices:
-        return walkers_at([self._rng.permutation(self._gait.n) for _ in range(self._gait.walkers)])
+        return walkers_at(
+            [self._rng.permutation(self._proposal.n) for _ in range(self._proposal.walkers)]
+        )
 
     def _jumps(self) -> Indices:
         """A few are always long, to get across a class of ties."""
-        n = self._gait.n
+        n = self._proposal.n
         longest = np.where(np.arange(JUMPS // 2) % 8, min(self._boldness, n / 2), n / 2)
         jumps = 1 + (self._rng.random(JUMPS // 2) * longest).astype(np.uint32) % (n - 1)
         return np.concatenate([jumps, n - jumps]).astype(np.uint32)
 
     def _tune_jumps(self, acceptance: float) -> None:
-        n, change = self._gait.n, min(max(acceptance / _BEST_ACCEPTANCE, 0.4), 1.2)
-        most = n / 2 * (n**0.5 if self._gait.takes_many_swaps else 1)
+        n, change = self._proposal.n, min(max(acceptance / _BEST_ACCEPTANCE, 0.4), 1.2)
+        most = n / 2 * (n**0.5 if self._proposal.takes_many_swaps else 1)
         self._boldness = min(max(self._boldness * change, 1.5), most)

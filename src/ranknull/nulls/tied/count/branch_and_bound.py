@@ -1,8 +1,8 @@
-"""Exact tails by a walk over the tables that have the observed margins.
+"""Exact tails by a depth-first search of the tables that have the observed margins.
 
 Cells are filled one at a time, each with its hypergeometric probability. What is left of a table
 totals most when y rises with x, and least when it falls. A branch whose whole range lies on one
-side of the observed total is added at once, so the walk is short near an end of the null, and
+side of the observed total is added at once, so the search is short near an end of the null, and
 where the null comes in lumps. The idea is Mehta and Patel's.
 """
 
@@ -12,20 +12,30 @@ from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.numerics.extreme_tables import extreme_total
 from ranknull.nulls.numerics.masses import add_mass, log_choose, log_factorial_table, log_mass
-from ranknull.nulls.tied.count.extremes import extreme_total
-from ranknull.nulls.tied.designs import Designs, Tails
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.tied.count.costs import Allowance
+from ranknull.nulls.tied.designs import Designs
 
 _BELOW, _EQUAL, _ABOVE = range(3)
 # A branching cell, on the stack.
 _ROW, _COLUMN, _COUNT, _LAST, _NEED, _LATER, _REST = range(7)
 _TOTAL, _LOG_P, _LEAST, _MOST = range(4)
-_MOST_DEPTH = 4096
+_MAX_DEPTH = 4096
 
 
-def tails(designs: Designs, most_steps: Floats) -> Tails:
-    """NaN where the walk would take more steps."""
-    patterns, found = designs.patterns, Tails.unknown(len(designs))
+def first_try(allowance: Allowance, designs: Designs) -> Tails:
+    return within(designs, allowance.of(designs).first_steps)
+
+
+def tails(allowance: Allowance, designs: Designs) -> Tails:
+    return within(designs, allowance.of(designs).max_steps)
+
+
+def within(designs: Designs, max_steps: Floats) -> Tails:
+    """Return NaN where the search would take more steps."""
+    patterns, tails = designs.patterns, Tails.unknown(len(designs))
     shared = (
         patterns.sizes,
         patterns.starts,
@@ -34,24 +44,28 @@ def tails(designs: Designs, most_steps: Floats) -> Tails:
         designs.form is Form.CONCORDANCE,
     )
     for members, terms, totals, tolerances in designs.sums():
-        values = found.values[members]
+        values = tails.values[members]
         each = (
             designs.x[members],
             designs.y[members],
             totals,
             tolerances,
-            most_steps[members],
+            max_steps[members],
             values,
         )
         in_parts(
-            _walk_each, each, max(1, min(256, int(1e6 / most_steps.max(initial=1)))), *shared, terms
+            _search_each,
+            each,
+            max(1, min(256, int(1e6 / max_steps.max(initial=1)))),
+            *shared,
+            terms,
         )
-        found.values[members] = values
-    return found
+        tails.values[members] = values
+    return tails
 
 
 @compiled
-def _walk_each(
+def _search_each(
     sizes: Integers,
     starts: Integers,
     scores: Floats,
@@ -62,12 +76,12 @@ def _walk_each(
     y: Integers,
     totals: Floats,
     tolerances: Floats,
-    most_steps: Floats,
-    found: Floats,
+    max_steps: Floats,
+    tails: Floats,
 ) -> None:
     room = len(log_factorials)
     counts, values = np.empty((2, room), np.int64), np.empty((3, room), np.float64)
-    cells, sums = np.empty((_MOST_DEPTH, 7), np.int64), np.empty((_MOST_DEPTH, 4), np.float64)
+    cells, sums = np.empty((_MAX_DEPTH, 7), np.int64), np.empty((_MAX_DEPTH, 4), np.float64)
     masses = np.empty((3, 2), np.float64)
     for k in range(len(x)):
         pair, sign, lengths = (x[k], y[k]), 1, (0, 0)
@@ -91,15 +105,15 @@ def _walk_each(
             terms,
             is_concordance,
         )
-        if _walk(table, values[2], low, high, log_factorials, most_steps[k], cells, sums, masses):
+        if _search(table, values[2], low, high, log_factorials, max_steps[k], cells, sums, masses):
             whole = log_mass(masses, _BELOW, _ABOVE)
-            found[k, 0 if sign > 0 else 1] = log_mass(masses, _EQUAL, _ABOVE) - whole
-            found[k, 1 if sign > 0 else 0] = log_mass(masses, _BELOW, _EQUAL) - whole
-            found[k, 2] = 0.0
+            tails[k, 0 if sign > 0 else 1] = log_mass(masses, _EQUAL, _ABOVE) - whole
+            tails[k, 1 if sign > 0 else 0] = log_mass(masses, _BELOW, _EQUAL) - whole
+            tails[k, 2] = 0.0
 
 
 @inner
-def _walk(
+def _search(
     table: tuple,
     last_scores: Floats,
     low: float,
@@ -138,7 +152,7 @@ def _walk(
                 column += 1
             later -= free[column]
             depth += 1
-            if depth == _MOST_DEPTH:
+            if depth == _MAX_DEPTH:
                 return False
             cell, own = cells[depth], sums[depth]
             cell[_ROW], cell[_COLUMN], cell[_NEED], cell[_LATER] = row, column, need, later
@@ -173,7 +187,7 @@ def _walk(
                         free, b, last_scores, a[row], column, need, rest, direction
                     )
                 else:
-                    bound = extreme_total(table, row, column, need, rest, direction)
+                    bound = extreme_total(table, row, column, need, rest, direction, None)
                 least, most = (least, total + bound) if direction > 0 else (total + bound, most)
         own[_LEAST], own[_MOST] = least, most
         opens = least <= high and most >= low and (least < low or most > high)
@@ -200,7 +214,7 @@ def _product_bound(
     rest: int,
     direction: int,
 ) -> float:
-    """`extreme_total` without its branches, from the sums of the last so many of x's scores."""
+    """Return `extreme_total` without its branches, from running sums of x's last scores."""
     total, before = 0.0, last_scores[np.uint64(rest)]
     for step in range(len(free)):
         j = np.uint64(step if direction > 0 else len(free) - 1 - step)

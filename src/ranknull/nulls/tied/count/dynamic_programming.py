@@ -12,7 +12,7 @@ import numpy as np
 
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
-from ranknull.nulls.tied.count.extremes import extreme_total
+from ranknull.nulls.numerics.extreme_tables import extreme_total
 
 #: How taking observations adds to the total.
 TERMS, CONCORDANCE, EXTREMES = range(3)
@@ -26,10 +26,10 @@ _LARGEST_POOL = 2**26
 _FAR = 2**60
 
 
-def sweep(
+def probabilities(
     kind: int, terms: Floats, x_sizes: Integers, y_sizes: Integers, low: int, high: int, slack: int
 ) -> tuple[float, Floats, float]:
-    """The probability of a total below `low`, of each from there to `high`, and of a higher one.
+    """Return the chance of a total below `low`, of each from there to `high`, and of any above.
 
     `terms` are whole, and 0 for x's largest class; under EXTREMES they are for single ranks. No
     table beats the sorted ones by more than `slack`.
@@ -43,10 +43,10 @@ def sweep(
     radix = np.minimum(y_sizes, sizes.sum()) + 1
     radix[y_sizes.argmax()] = 1
     states, widest = int(radix.prod()), int(sizes.max())
-    found, bits = np.zeros(high - low + 3), np.frexp(radix - 1)[1].astype(np.int64)
+    chances, bits = np.zeros(high - low + 3), np.frexp(radix - 1)[1].astype(np.int64)
     strides = radix.cumprod() // radix * (radix > 1)
     span = n * n if kind == CONCORDANCE else 2 * n * int(np.abs(terms).max())
-    _sweep(
+    _program(
         kind,
         terms,
         np.stack([order, sizes, np.sign(last - order)], axis=1),
@@ -59,13 +59,13 @@ def sweep(
         low,
         high,
         slack,
-        found,
+        chances,
     )
-    return found[0], found[1:-1], found[-1]
+    return chances[0], chances[1:-1], chances[-1]
 
 
 @compiled
-def _sweep(
+def _program(
     kind: int,
     terms: Floats,
     steps: Integers,
@@ -78,7 +78,7 @@ def _sweep(
     low: int,
     high: int,
     slack: int,
-    found: Floats,
+    chances: Floats,
 ) -> None:
     old, new, heads = entries[0], entries[1], np.empty(len(slots) + 1, np.int64)
     source, pool, left = pools[0], pools[1], 0
@@ -94,15 +94,15 @@ def _sweep(
             heads[taken] = 0
         for applies in (False, True):
             layer = kind, terms, steps[step], left, columns, slots, heads, old, new
-            count = _moves(layer, count, applies, shares[step], source, pool, found)
+            count = _moves(layer, count, applies, shares[step], source, pool, chances)
             if applies:
                 break
             rows[steps[step, 0]] -= size
             entry = heads[size] if kind != EXTREMES else 0
             while entry:
                 _decode(columns, new[entry, _BITS], left - size)
-                least = low - slack - int(extreme_total(table, -1, 0, 0, left - size, 1))
-                most = high + slack - int(extreme_total(table, -1, 0, 0, left - size, -1))
+                least = low - slack - int(extreme_total(table, -1, 0, 0, left - size, 1, None))
+                most = high + slack - int(extreme_total(table, -1, 0, 0, left - size, -1, None))
                 new[entry, _LOW] = least if least > new[entry, _LOW] else new[entry, _LOW]
                 new[entry, _HIGH] = most if most < new[entry, _HIGH] else new[entry, _HIGH]
                 entry = new[entry, _PREVIOUS]
@@ -125,7 +125,7 @@ def _sweep(
     entry = heads[0]
     while entry:
         first, length = old[entry, _START], old[entry, _HIGH] - old[entry, _LOW] + 1
-        _spread(source[first : first + length], old[entry, _LOW] - low, 1.0, found[1:-1], found)
+        _spread(source[first : first + length], old[entry, _LOW] - low, 1.0, chances[1:-1], chances)
         entry = old[entry, _PREVIOUS]
 
 
@@ -147,7 +147,7 @@ def _moves(
     share: float,
     source: Floats,
     pool: Floats,
-    found: Floats,
+    chances: Floats,
 ) -> int:
     """Go through the ways to fill a class: first to make the entries, and then to apply them.
 
@@ -198,7 +198,11 @@ def _moves(
                             start, length = target[_START], target[_HIGH] - target[_LOW] + 1
                             part = values[own[_START] : own[_START] + high - low + 1]
                             _spread(
-                                part, low - target[_LOW], ways, pool[start : start + length], found
+                                part,
+                                low - target[_LOW],
+                                ways,
+                                pool[start : start + length],
+                                chances,
                             )
                         else:
                             target[_LOW] = low if low < target[_LOW] else target[_LOW]
@@ -217,8 +221,8 @@ def _diagonals(terms: Floats, x: int, y: int, x_end: int, y_end: int, count: int
 
 
 @inner
-def _spread(values: Floats, shift: int, factor: float, window: Floats, found: Floats) -> None:
-    """Add values to a window from `shift` on. What falls outside goes to the ends of `found`."""
+def _spread(values: Floats, shift: int, factor: float, window: Floats, chances: Floats) -> None:
+    """Add values to a window from `shift` on. What falls outside goes to the ends of `chances`."""
     first = 0 if shift > 0 else -shift if -shift < len(values) else len(values)
     stop = len(window) - shift
     stop = first if stop < first else stop if stop < len(values) else len(values)
@@ -226,9 +230,9 @@ def _spread(values: Floats, shift: int, factor: float, window: Floats, found: Fl
     for k in range(len(inside)):
         into[k] += factor * inside[k]
     if first:
-        found[0] += factor * _sum(values[:first])
+        chances[0] += factor * _sum(values[:first])
     if stop < len(values):
-        found[-1] += factor * _sum(values[stop:])
+        chances[-1] += factor * _sum(values[stop:])
 
 
 @inner

@@ -10,49 +10,65 @@ from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING, Counted
 from ranknull.nulls.resampling import kernels
 from ranknull.nulls.resampling.statistics import statistic_of, untied_statistic
-from ranknull.nulls.tied.margins import Margins
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.tied.count.costs import Allowance
+from ranknull.nulls.tied.designs import MAX_N_ALWAYS_COUNTED, Designs
 
 _BLOCK = 2**18
+# Operations for each row of a table.
+_PER_ROW = 120
+_MAX_TABLES = 1.7e7
 
 
-def enumerated_tails(margins: Margins, r: Floats, most_tables: float) -> Floats:
-    """The `Tails` values of one design at many statistics; NaN if there are more tables."""
-    is_mean = margins.form is Form.BREAKINGS
-    null = _means_by_table(margins) if is_mean else null_by_table(margins, most_tables)
-    if null is None:
-        return np.full((len(r), 3), np.nan)
+def tails(allowance: Allowance, designs: Designs) -> Tails:
+    """Return NaN where there are too many tables."""
+    tails, log_tables = Tails.unknown(len(designs)), allowance.of(designs).log_tables
+    for members, group in designs.groups():
+        max_tables = min(allowance.work / _PER_ROW / group.size, _MAX_TABLES)
+        is_mean = group.form is Form.BREAKINGS
+        if group.size <= MAX_N_ALWAYS_COUNTED:
+            max_tables = np.inf
+        # The mean over tie-breakings takes all n! of them, and the estimate can be a little high.
+        elif is_mean or log_tables[members[0]] > np.log(2 * max_tables):
+            continue
+        if null := _means_by_table(group) if is_mean else null_by_table(group, max_tables):
+            tails.values[members] = _tails_at(null, group.statistics())
+    return tails
+
+
+def _tails_at(null: Counted, r: Floats) -> Floats:
     first = np.minimum(null.support.searchsorted(r - ROUNDING), len(null.support) - 1)
     last = np.maximum(null.support.searchsorted(r + ROUNDING) - 1, 0)
     return np.stack([null.log_greater[first], null.log_less[last], np.zeros(len(r))], axis=1)
 
 
-def null_by_table(margins: Margins, most: float) -> Counted | None:
-    statistic, state = statistic_of(margins), np.full(margins.n, -1)
-    block = np.empty((_BLOCK // margins.n + 1, margins.n), np.uint32)
+def null_by_table(group: Designs, max_tables: float) -> Counted | None:
+    statistic, state = statistic_of(group), np.full(group.size, -1)
+    block = np.empty((_BLOCK // group.size + 1, group.size), np.uint32)
     values: list[Floats] = []
-    log_ways, found = [], len(block)
-    while found == len(block):
-        if len(values) * len(block) > most:
+    log_ways, filled = [], len(block)
+    while filled == len(block):
+        if len(values) * len(block) > max_tables:
             return None
         ways = np.empty(len(block))
-        found = kernels.next_tables(block, ways, state, margins.x_sizes, margins.y_sizes)
-        values.append(statistic(block[:found]) if found else ways[:0])
-        log_ways.append(ways[:found])
+        filled = kernels.next_tables(block, ways, state, *group.margins)
+        values.append(statistic(block[:filled]) if filled else ways[:0])
+        log_ways.append(ways[:filled])
     every = np.concatenate(log_ways)
     if np.ptp(every) > 700:  # the rarest tables would underflow
         return None
     return _distribution(np.concatenate(values), np.exp(every - every.max()))
 
 
-def _means_by_table(margins: Margins) -> Counted:
+def _means_by_table(group: Designs) -> Counted:
     """The permutations that give a table are its tie-breakings: their mean is its statistic."""
-    untied = untied_statistic(margins.coefficient, margins.n)
+    untied = untied_statistic(group.coefficient, group.size)
     # A table's key is a sum of random 64-bit numbers: two collide once in 10^7 nulls at worst.
-    shape = (len(margins.x_sizes), len(margins.y_sizes))
+    shape = tuple(map(len, group.margins))
     digits = np.random.default_rng(0).integers(2**64, size=shape, dtype=np.uint64)
-    digits = digits[margins.x_class[:, None], margins.y_class]
+    digits = digits[np.ix_(*group.codes)]
     keys, values = [], []
-    for block in _all_permutations(margins.n):
+    for block in _all_permutations(group.size):
         keys.append(sum(row.take(column) for row, column in zip(digits, block.T, strict=True)))
         values.append(untied(block))
     return _distribution(*_means_and_sizes(np.concatenate(keys), np.concatenate(values)))

@@ -9,30 +9,26 @@ import numpy as np
 
 from ranknull.common.arrays import groups_of
 from ranknull.common.types import Floats, Integers
-from ranknull.nulls.tied.designs import Designs, Tails
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.tied.designs import Designs
 
 _VALUES_AT_A_TIME = 2**20
 # Series and aliases are cut off at e^-this.
 _DEPTH = 40.0
 
 
-def serves(designs: Designs) -> np.ndarray:
-    classes = designs.patterns.classes
-    return np.maximum(classes[designs.x], classes[designs.y]) == designs.n
-
-
 def tails(designs: Designs) -> Tails:
-    found, patterns = Tails.unknown(len(designs)), designs.patterns
-    tied = np.where(patterns.classes[designs.x] < designs.n, designs.x, designs.y)
+    tails, patterns = Tails.unknown(len(designs)), designs.patterns
+    tied = np.where(patterns.n_unique[designs.x] < designs.n, designs.x, designs.y)
     for n, members in groups_of(designs.n):
         size = max(1, _VALUES_AT_A_TIME // n**2)
         for part in (members[at : at + size] for at in range(0, len(members), size)):
-            sizes = (patterns.sizes[patterns.classes_of(column)] for column in tied[part])
+            sizes = (patterns.sizes_of(column) for column in tied[part])
             counts = np.array([np.bincount(one, minlength=n + 1) for one in sizes])
             # The power of 1 - q^k in the coefficient, for k = 1..n.
             powers = 1 - counts[:, :0:-1].cumsum(1)[:, ::-1]
-            found.values[part] = _tails(powers, designs.totals[part])
-    return found
+            tails.values[part] = _tails(powers, designs.totals[part])
+    return tails
 
 
 def _tails(powers: Integers, totals: Floats) -> Floats:

@@ -11,20 +11,28 @@ import math
 import numpy as np
 
 from ranknull.coefficients.base import Form
-from ranknull.common.types import Floats, Integers
+from ranknull.common.types import Floats, Integers, Mask
 from ranknull.jit import compiled
 from ranknull.jit.threads import in_parts
 from ranknull.nulls.numerics.masses import add_mass, log_choose, log_factorial_table, log_mass
-from ranknull.nulls.tied.designs import Designs, Tails
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, smooth
 from ranknull.nulls.tied.mixture.others import BASE, MEAN, ROWS, SECOND, others_of
 
 _BELOW, _EQUAL, _ABOVE, _DOUBT = range(4)
 # Past this many deviations, a lump lies wholly on one side.
 _FAR = 14.0
+# With so few rows expected outside both columns' largest classes, their number makes the lumps.
+_MAX_OVERLAP = 3.0
+_MIN_HEAVY_SHARE = 0.4
+NEEDS = (
+    "it needs Spearman, Kendall or the normal scores, and a repeated value in each column; "
+    "for Kendall, the commonest must be the lowest or the highest"
+)
 
 
-def serves(designs: Designs) -> np.ndarray:
+def applies(designs: Designs) -> Mask:
     """Kendall's total splits this way only if each largest class is at an end."""
     patterns = designs.patterns
     is_apt = patterns.largest > 1
@@ -33,6 +41,26 @@ def serves(designs: Designs) -> np.ndarray:
     return (
         is_apt[designs.x] & is_apt[designs.y] & (designs.form in (Form.PRODUCT, Form.CONCORDANCE))
     )
+
+
+def is_sparse(designs: Designs) -> Mask:
+    """Tell where the columns are lopsided, and so few rows overlap that the null is lumpy."""
+    outside = designs.patterns.n - designs.patterns.largest
+    is_few = outside[designs.x] * outside[designs.y] <= _MAX_OVERLAP * designs.n
+    return is_few & _is_lopsided(designs) if np.count_nonzero(is_few) else is_few
+
+
+def is_only_lopsided(designs: Designs) -> Mask:
+    return _is_lopsided(designs) & ~is_sparse(designs)
+
+
+def _is_lopsided(designs: Designs) -> Mask:
+    """Tell where each column has a large class at one end."""
+    patterns = designs.patterns
+    is_lopsided = (patterns.largest_at_an_end == patterns.largest) & (
+        patterns.largest >= np.maximum(2, _MIN_HEAVY_SHARE * patterns.n)
+    )
+    return is_lopsided[designs.x] & is_lopsided[designs.y]
 
 
 def tails(designs: Designs) -> Tails:

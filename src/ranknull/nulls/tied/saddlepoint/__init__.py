@@ -5,21 +5,25 @@ Each form of total has its solver, which works on as few nodes or bins as the ti
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ranknull.coefficients.base import Form
-from ranknull.common.types import Floats
-from ranknull.nulls.tied.designs import Designs, Tails
+from ranknull.common.types import Floats, Mask
+from ranknull.nulls.budget import MIN_LOG_P, RTOL
+from ranknull.nulls.numerics.bridge import bridge
+from ranknull.nulls.tails import MAX_TRUSTED_ERROR, Tails
+from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.outline import outline_of
 from ranknull.nulls.tied.saddlepoint.concordance import ConcordanceSolver
 from ranknull.nulls.tied.saddlepoint.products import ProductSolver
 from ranknull.nulls.tied.saddlepoint.solver import Solver
-from ranknull.nulls.untied.saddlepoint.null import TRUSTED_DEPTH, bridge
+from ranknull.nulls.untied.saddlepoint.null import TRUSTED_DEPTH
 
-# With a larger error, a saddlepoint may be too near the end of its null to mean anything.
-_SUSPECT = 0.05
+# Below 1e-4, against so few classes, Kendall's error can be four times an estimate above RTOL.
+_FAR_LOG_P, _MAX_COARSE_CLASSES = -9.2, 8
+# Below 1e-6, shuffles would only report their floor.
+_LOG_P_PAST_SHUFFLES = -14.0
 # Saddlepoints are looked for at these shares of the way from the mean to the end.
 _ANCHORS = 1 - 0.5 ** np.arange(8, 0, -1)
 
@@ -29,48 +33,71 @@ def solver_of(designs: Designs) -> Solver:
     return (ConcordanceSolver if designs.form is Form.CONCORDANCE else ProductSolver)(designs)
 
 
-def tails(designs: Designs, tolerance: float = 0.01) -> Tails:
-    """NaN where the total lies too near its end for a saddlepoint.
+def tails(designs: Designs, rtol: float = 0.01) -> Tails:
+    """Return NaN where the total lies too near its end for a saddlepoint.
 
-    A costly second term is added where that could bring the error within `tolerance`.
+    A costly second term is added where that could bring the error within `rtol`.
     """
-    with np.errstate(all="ignore"):
-        if designs.form is not Form.SUM:
-            return Tails(solver_of(designs).tails(tolerance))
-        from ranknull.nulls.tied.saddlepoint.sums import SumSolver
-
-        found = Tails.unknown(len(designs))
-        for members in designs.groups():
-            found.values[members] = SumSolver(designs.take(members)).tails(tolerance)
-        return found
+    tails = _solved(designs, rtol)
+    if designs.form is Form.CONCORDANCE and rtol > RTOL:
+        n_unique = designs.patterns.n_unique
+        is_coarse = np.minimum(n_unique[designs.x], n_unique[designs.y]) <= _MAX_COARSE_CLASSES
+        tails.error[is_coarse & (tails.log_smaller < _FAR_LOG_P) & (tails.error > RTOL)] = np.inf
+    return tails
 
 
 def tails_to_the_end(designs: Designs, below: float = math.inf) -> Tails:
-    """Past the last saddlepoint, the tail is bridged to the known probability of its end.
+    """Bridge the tail from the last saddlepoint to the known probability of the null's end.
 
     That is slow, so it is not done where the log of the tail is plainly not `below` this.
     """
-    found = tails(designs)
-    for k in (~((found.error <= _SUSPECT) | (found.log_smaller > below))).nonzero()[0]:
-        found.values[k] = _near_an_end(designs.take([k]), found.values[k])
-    return found
+    tails = _solved(designs)
+    for k in (~((tails.error <= MAX_TRUSTED_ERROR) | (tails.log_smaller > below))).nonzero()[0]:
+        tails.values[k] = _near_an_end(designs.take([k]), tails.values[k])
+    return tails
 
 
-def _near_an_end(design: Designs, found: Floats) -> Floats:
-    margins, total = design.margins(0), float(design.totals[0])
-    mean = outline_of(margins).moments.mean if design.form is Form.SUM else 0.0
+def deep_tails(designs: Designs) -> Tails:
+    return tails_to_the_end(designs, below=MIN_LOG_P)
+
+
+def can_be_deep(designs: Designs) -> Mask:
+    """No tail is below 1 over the number of distinct orders of either column."""
+    log_orders = designs.patterns.log_orders
+    return np.minimum(log_orders[designs.x], log_orders[designs.y]) > -MIN_LOG_P
+
+
+def is_past_shuffles(designs: Designs) -> Mask:
+    return tails_to_the_end(designs).log_smaller < _LOG_P_PAST_SHUFFLES
+
+
+def _solved(designs: Designs, rtol: float = 0.01) -> Tails:
+    with np.errstate(all="ignore"):
+        if designs.form is not Form.SUM:
+            return Tails(solver_of(designs).tails(rtol))
+        from ranknull.nulls.tied.saddlepoint.sums import SumSolver
+
+        tails = Tails.unknown(len(designs))
+        for members, group in designs.groups():
+            tails.values[members] = SumSolver(group).tails(rtol)
+        return tails
+
+
+def _near_an_end(design: Designs, solved: Floats) -> Floats:
+    total = float(design.totals[0])
+    mean = outline_of(design).moments.mean if design.form is Form.SUM else 0.0
     sign = 1 if total >= mean else -1
-    side, end, log_end = (1 - sign) // 2, design.extreme(0, sign), margins.log_least_p(sign)
+    side, end, log_end = (1 - sign) // 2, design.extreme_total(sign), design.log_least_p(sign)
     left = sign * (end - total) if sign * (end - total) > design.tolerances[0] else 0.0
-    log_p = log_end if not left and design.form is not Form.SUM else found[side]
+    log_p = log_end if not left and design.form is not Form.SUM else solved[side]
     if math.isnan(log_p) or (not left and design.form is Form.SUM):
         log_p = _bridged(design, side, mean, end, left, log_end)
     log_p = min(max(log_p, log_end), 0.0)
     other = (
         0.0
         if not left
-        else found[1 - side]
-        if found[1 - side] <= 0
+        else solved[1 - side]
+        if solved[1 - side] <= 0
         else math.log1p(-math.exp(log_p) / 2)
     )
     return np.array([*(log_p, other)[::sign], np.inf])
@@ -82,7 +109,7 @@ def _bridged(
     reach, log_p, width, slope = abs(end - mean), math.log(0.5), abs(end - mean), 0.0
     for share in _ANCHORS[(1 - _ANCHORS) * reach > left]:
         totals = mean + (end - mean) * (share - np.array([0, (1 - share) / 8]))
-        here, before = tails(replace(design.take([0, 0]), totals=totals)).values[:, side]
+        here, before = _solved(design.take([0, 0]).at(totals)).values[:, side]
         if log_end < here < before:
             log_p, width = here, (1 - share) * reach
             slope = (before - here) / (width / 8)

@@ -17,6 +17,7 @@ from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
 from ranknull.nulls.numerics.binning import FIFTH, PAIRS, SEVENTH, SIZE, TRIPLES, bins_of
+from ranknull.nulls.numerics.r_star import Aim
 from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.saddlepoint import ripples
 from ranknull.nulls.tied.saddlepoint.solver import (
@@ -30,7 +31,6 @@ from ranknull.nulls.tied.saddlepoint.solver import (
     SPREAD,
     TILT,
     VARIANCE,
-    Aim,
     Solver,
 )
 

@@ -24,7 +24,7 @@ class Rules(NamedTuple):
 
 def rules_of(patterns: Patterns, chosen: Integers, size: int) -> Rules:
     """A pattern with no more classes is its own rule."""
-    count, classes = len(chosen), patterns.classes[chosen]
+    count, classes = len(chosen), patterns.n_unique[chosen]
     size, is_merged = min(size, max(classes.tolist())), classes > size
     counts, shape = np.minimum(classes, size), (count, size)
     rules = Rules(np.zeros(shape), np.zeros(shape), counts, np.empty(count), classes / counts)

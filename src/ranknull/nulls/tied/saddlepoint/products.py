@@ -8,6 +8,7 @@ from ranknull.common.arrays import groups_of
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.numerics.r_star import Aim
 from ranknull.nulls.numerics.tilting import WORK_ROWS, free_fourth_moment, likeliest
 from ranknull.nulls.tied.designs import NO_TERMS, Designs
 from ranknull.nulls.tied.saddlepoint import ripples
@@ -23,7 +24,6 @@ from ranknull.nulls.tied.saddlepoint.solver import (
     SPREAD,
     TILT,
     VARIANCE,
-    Aim,
     Solver,
 )
 

@@ -121,14 +121,14 @@ def _of_bins(
             if len(part := rows[at]):
                 looked = _at_harmonics(many, x[at], y[at], each[part], kinds).max(1)
                 found[part] = np.maximum(found[part], looked)
-    if min(designs.patterns.classes.tolist()) <= _NARROW:
+    if min(designs.patterns.n_unique.tolist()) <= _NARROW:
         _scan_narrow(designs, each, is_steep | (steps == 0), found)
     return _MARGIN * found
 
 
 def _scan_narrow(designs: Designs, each: Floats, is_wanted: np.ndarray, found: Floats) -> None:
     """A few classes of unlike sizes can come near a lattice by chance, at any frequency."""
-    classes = designs.patterns.classes
+    classes = designs.patterns.n_unique
     is_narrow = np.minimum(classes[designs.x], classes[designs.y]) <= _NARROW
     if len(rows := (is_narrow & is_wanted & (found < _MARKED)).nonzero()[0]):
         chosen, x, y = designs.take(rows).used()

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ranknull.common.types import Floats
 from ranknull.nulls.numerics.tilting import likeliest_shares
@@ -17,6 +16,8 @@ def second_term(
     The density's term is ρ4/8 - ρ13/8 - ρ23/12, in the cumulants of a row's column and score when
     the rows choose independently, less Stirling's term for the margins. The rest makes it a tail's.
     """
+    from scipy.linalg.lapack import dpotrf, dtrtri
+
     shares, width = likeliest_shares(scores, rows, columns, goal), len(columns)
     if shares is None:
         return math.nan

@@ -2,13 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from ranknull.common.arrays import nans
 from ranknull.common.types import Floats, Integers
+from ranknull.nulls.numerics.r_star import Aim, RStar, hazard_of
 from ranknull.nulls.tied.designs import Designs
 
 #: The columns of a solver's output. `TILT` is per unit of the total, and `RATE` is the exponent of
@@ -19,29 +19,12 @@ from ranknull.nulls.tied.designs import Designs
 TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, ENTROPY, FIELDS = range(9)
 #: A Poisson count has about √(1 + this·mean) likely values.
 SPREAD = 17
-#: The formula is 0/0 at the mean, so it is solved at least this many deviations out.
-_NEAREST = 0.05
 # The error in log p that merging classes may cause. It grows past a rate of _FAR.
 _MOST_COARSENESS, _FAR = 0.003, 100.0
 # Where the series' second term is larger, so are the next.
 _MOST_SECOND_TERM = 0.3
 # The least share of the error that remains once that term is added.
 _LEFT = 0.1
-
-
-class Aim(NamedTuple):
-    """Each total, as a distance from the mean, and where its saddlepoint is solved."""
-
-    sign: Floats
-    distance: Floats
-    step: Floats
-    goal: Floats
-
-    @classmethod
-    def at(cls, totals: Floats, step: Floats, deviation: Floats | float) -> "Aim":
-        distance = np.abs(totals)
-        goal = np.maximum(distance - step / 2, _NEAREST * deviation)
-        return cls(np.where(totals < 0, -1.0, 1.0), distance, step, goal)
 
 
 class Solver(ABC):
@@ -87,18 +70,12 @@ class Solver(ABC):
         aim = self.aim()
         solved = self._solved(aim.sign * aim.goal, self.levels)
         tilt, variance, unevenness = solved[:, TILT], solved[:, VARIANCE], self.unevenness(solved)
-        root, half = (
-            np.sqrt(2 * solved[:, RATE]),
-            tilt * aim.step * (1 + np.abs(unevenness)) / 2 + 1e-99,
-        )
-        slope, deviation = tilt / root, np.sqrt(variance)
-        ratio = slope * np.sinh(half) / half * deviation
-        log_ratio = np.log(ratio) + solved[:, LOG_DETERMINANT] / 2
-        deviate = root + log_ratio / root + slope * (aim.distance - aim.goal)
-        width = slope * aim.step * (1 + unevenness) / 2
-        outwards, inwards = log_ndtr(width - deviate), log_ndtr(width + deviate)
+        spacing = aim.step * (1 + np.abs(unevenness))
+        r_star = RStar.of(tilt, solved[:, RATE], variance, spacing, solved[:, LOG_DETERMINANT])
+        outwards, inwards = r_star.log_tails(aim, aim.step * (1 + unevenness))
 
-        hazard, series = np.sqrt(tilt * tilt + 0.8 / variance), self.series_error(solved)
+        root, log_ratio, deviation = r_star.root, r_star.log_ratio, np.sqrt(variance)
+        hazard, series = hazard_of(tilt, variance), self.series_error(solved)
         # The number of tables along the tail's edge strays from its mean by about its root.
         edge = np.sqrt(hazard * deviation * np.exp(-solved[:, ENTROPY]))
         edge *= self.scatter[0] - self.scatter[1] * solved[:, LOG_DETERMINANT]
@@ -115,8 +92,7 @@ class Solver(ABC):
             outwards[k] += factors
             inwards[k] = np.log1p(np.expm1(inwards[k]) * np.exp(factors))
             series[k] = series[k] * np.minimum(1, _LEFT + series[k]) + _LEFT * np.abs(factors)
-        sides = np.where(aim.sign > 0, (outwards, inwards), (inwards, outwards))
-        return np.array([*sides, error + series]).T
+        return np.array([*aim.sides(outwards, inwards), error + series]).T
 
     def densities(self) -> tuple[Floats, Floats]:
         """The log of a smooth density at each total, but for a constant, and its error."""
@@ -131,7 +107,7 @@ class Solver(ABC):
         designs, solved, counts = (
             self.designs,
             nans(len(goals), FIELDS),
-            self.designs.patterns.classes,
+            self.designs.patterns.n_unique,
         )
         classes = np.maximum(counts[designs.x], counts[designs.y])
         strengths, is_open = np.abs(self.correlations()), classes > 0

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ranknull.common.types import Floats, Integers
+from ranknull.nulls.numerics.r_star import Aim
 from ranknull.nulls.numerics.tilting import standardized
 from ranknull.nulls.resampling.shuffles import shuffled_statistics
 from ranknull.nulls.resampling.statistics import statistic_of
@@ -14,7 +15,7 @@ from ranknull.nulls.tied.saddlepoint import ripples
 from ranknull.nulls.tied.saddlepoint.nodes import Rules
 from ranknull.nulls.tied.saddlepoint.products import solve_on
 from ranknull.nulls.tied.saddlepoint.second_order import second_term
-from ranknull.nulls.tied.saddlepoint.solver import RATE, TILT, VARIANCE, Aim, Solver
+from ranknull.nulls.tied.saddlepoint.solver import RATE, TILT, VARIANCE, Solver
 
 _BINS = 64
 # Deeper than this share of log(bins), the bins are as wide as the likeliest table's ridge.
@@ -35,10 +36,9 @@ class SumSolver(Solver):
 
     def __init__(self, designs: Designs) -> None:
         super().__init__(designs)
-        self._margins = margins = designs.margins(0)
-        self._outline, n = outline_of(margins), margins.n
-        terms, rows, columns = binned_terms(margins, _BINS)
-        self._is_merged = terms.shape != (len(margins.x_sizes), len(margins.y_sizes))
+        self._outline, n = outline_of(designs), designs.size
+        terms, rows, columns = binned_terms(designs, _BINS)
+        self._is_merged = terms.shape != tuple(map(len, designs.margins))
         if len(rows) < len(columns):
             terms, rows, columns = terms.T, columns, rows
         self._shares = rows / n, columns / n
@@ -58,7 +58,7 @@ class SumSolver(Solver):
         if step * _MOST_STEPS < deviation:
             return Aim.at(r - moments.mean, np.full(len(r), step), deviation)
         # A fixed seed: the shuffles only weigh the residues, and p must not be random.
-        blocks = shuffled_statistics(statistic_of(self._margins), self._margins.n, _SHUFFLES, 0)
+        blocks = shuffled_statistics(statistic_of(self.designs), self.designs.size, _SHUFFLES, 0)
         shares = np.bincount(self._residues(np.concatenate(list(blocks))), minlength=_PERIOD)
         widths, own = shares * _PERIOD / _SHUFFLES, self._residues(r)
         shifts = np.cumsum(widths - 1) - (widths - 1) / 2
@@ -81,13 +81,13 @@ class SumSolver(Solver):
         return solved
 
     def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats:
-        (rows, columns), n, step = self._shares, self._margins.n, self._outline.step
+        (rows, columns), n, step = self._shares, self.designs.size, self._outline.step
         step *= _PERIOD if len(columns) >= _MANY_CLASSES else 1
         terms, tilts = self._scores * self._norm / n, aim.sign * solved[:, TILT]
         return ripples.scan(terms, rows * n, columns * n, step, tilts, hazards, solved[:, VARIANCE])
 
     def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
-        n, each = self._margins.n, zip(aim.sign[rows], aim.goal[rows], pulls, strict=True)
+        n, each = self.designs.size, zip(aim.sign[rows], aim.goal[rows], pulls, strict=True)
         return np.array(
             [
                 second_term(sign * self._scores, *self._shares, goal / self._norm, n, pull)

@@ -36,14 +36,14 @@ def untied_saddlepoint(coefficient: RankCoefficient, n: int, outline: Outline) -
 
 
 def climb_untied(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:
-    from ranknull.nulls.untied.saddlepoint.ladder import climb, standardize
+    from ranknull.nulls.numerics.tilting import standardized
+    from ranknull.nulls.untied.saddlepoint.ladder import climb
 
     # Bins are narrow at both ends, where normal scores are steep.
     bins = mirrored_bins(n, BINS, lambda share: 1 - np.cos(np.pi / 2 * share))
     scores = sign * coefficient.untied_terms(bins.middle[:, None], bins.middle, n)
     shares = bins.size / n
-    standardize(scores, shares, shares)
-    return climb(scores, shares, shares, float(n))
+    return climb(standardized(scores, shares, shares)[0], shares, shares, float(n))
 
 
 def _rungs(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ranknull.common.types import Floats
+from ranknull.nulls.numerics.r_star import RStar
 
 TILT, RATE, MEAN, VARIANCE, LOG_DET = range(5)
 FIELDS = 5
@@ -38,11 +39,8 @@ class Knots(NamedTuple):
     ) -> Self:
         """From K′, K″ and t·K′ - K at each tilt t, for the sum of standardized scores."""
         with np.errstate(all="ignore"):
-            root = np.sqrt(2 * rate)
-            half_step = tilt * scale.step / scale.unit / 2
-            lattice = np.where(half_step > 0, np.sinh(half_step) / half_step, 1.0)
-            adjustment = np.log(tilt * lattice * np.sqrt(second) / root) / root
-            slope = tilt / scale.unit / root
+            r_star = RStar.of(tilt, rate, second, scale.step / scale.unit)
+            root, slope, adjustment = r_star.root, r_star.slope / scale.unit, r_star.adjustment
         at_mean = tilt == 0
         return cls(
             np.where(at_mean, 0.0, first * scale.unit),

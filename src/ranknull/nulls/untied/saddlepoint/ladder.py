@@ -12,6 +12,7 @@ import numpy as np
 
 from ranknull.common.types import Floats
 from ranknull.jit import compiled
+from ranknull.nulls.numerics.ldl import factor, solve
 from ranknull.nulls.untied.saddlepoint.knots import (
     FIELDS,
     LOG_DET,
@@ -29,36 +30,6 @@ _POTENTIAL, _SCALING, _SUMS, _STEP, _DRIFT, _COLUMN_FACTOR, _ROW_FACTOR = range(
 
 
 @compiled
-def standardize(scores: Floats, rows: Floats, columns: Floats) -> tuple[float, float, float]:
-    """Take out row and column means and scale to variance 1, in place; margins sum to 1.
-
-    Returns the mean, the standard deviation and the third moment that is left.
-    """
-    mean = variance = third = 0.0
-    for g in range(len(rows)):
-        row_mean = 0.0
-        for j in range(len(columns)):
-            row_mean += columns[j] * scores[g, j]
-        for j in range(len(columns)):
-            scores[g, j] -= row_mean
-        mean += rows[g] * row_mean
-    for j in range(len(columns)):
-        column_mean = 0.0
-        for g in range(len(rows)):
-            column_mean += rows[g] * scores[g, j]
-        for g in range(len(rows)):
-            scores[g, j] -= column_mean
-            square = rows[g] * columns[j] * scores[g, j] ** 2
-            variance += square
-            third += square * scores[g, j]
-    deviation = math.sqrt(variance)
-    for g in range(len(rows)):
-        for j in range(len(columns)):
-            scores[g, j] /= deviation
-    return mean, deviation, third / deviation**3
-
-
-@compiled
 def _fit_rows(table: Floats, rows: Floats, columns: Floats, work: Floats) -> float:
     """Apply the pending column scaling, then scale the rows to their margins.
 
@@ -71,10 +42,10 @@ def _fit_rows(table: Floats, rows: Floats, columns: Floats, work: Floats) -> flo
         total = 0.0
         for j in range(len(columns)):
             total += table[g, j] * scaling[j]
-        factor = rows[g] / total
-        work[_ROW_FACTOR, g] *= factor
+        ratio = rows[g] / total
+        work[_ROW_FACTOR, g] *= ratio
         for j in range(len(columns)):
-            table[g, j] *= scaling[j] * factor
+            table[g, j] *= scaling[j] * ratio
             sums[j] += table[g, j]
     misfit = 0.0
     for j in range(len(columns)):
@@ -102,33 +73,13 @@ def _factor_curvature(
             share = table[g, j] * inverse
             for k in range(j + 1):
                 lower[j, k] -= share * table[g, k]
+    factor(lower, size)
     log_det = 0.0
     for j in range(size):
         if not lower[j, j] > 1e-11 * columns[j]:
             return np.nan
         log_det += math.log(lower[j, j] / columns[j])
-        inverse = 1 / lower[j, j]
-        for i in range(size - 1, j, -1):
-            ratio = lower[i, j] * inverse
-            for k in range(j + 1, i + 1):
-                lower[i, k] -= ratio * lower[k, j]
-            lower[i, j] = ratio
     return log_det
-
-
-@compiled
-def _solve(lower: Floats, vector: Floats) -> float:
-    """Replace a vector v by H⁻¹v, and return vᵀH⁻¹v."""
-    size, form = len(lower), 0.0
-    for j in range(size):
-        for k in range(j):
-            vector[j] -= lower[j, k] * vector[k]
-        form += vector[j] ** 2 / lower[j, j]
-    for j in range(size - 1, -1, -1):
-        vector[j] /= lower[j, j]
-        for k in range(j + 1, size):
-            vector[j] -= lower[k, j] * vector[k]
-    return form
 
 
 @compiled
@@ -175,7 +126,7 @@ def _scale(
                 break
             for j in range(len(columns)):
                 step[j] = columns[j] - sums[j]
-            _solve(lower, step)
+            solve(lower, step, len(lower))
             for j in range(len(columns)):
                 longest = max(longest, abs(step[j]))
         for j in range(len(columns)):
@@ -201,12 +152,12 @@ def _mean_and_variance(
             deviation = scores[g, j] - row_mean
             drift[j] += table[g, j] * deviation
             variance += table[g, j] * deviation**2
-    return mean, variance - _solve(lower, drift)
+    return mean, variance - solve(lower, drift, len(lower))
 
 
 @compiled
 def climb(scores: Floats, rows: Floats, columns: Floats, n: float) -> Floats:
-    """The rungs for `standardize`d scores, until K is spent."""
+    """The rungs for `standardized` scores, until K is spent."""
     table, lower = np.empty_like(scores), np.empty((len(columns), len(columns)))
     work = np.zeros((_ROW_FACTOR + 1, max(len(rows), len(columns))))
     rungs = np.empty((MOST_RUNGS, FIELDS))

@@ -1,0 +1,23 @@
+"""Which null model a user's arguments ask for."""
+
+from ranknull.common.types import Integers
+from ranknull.nulls.model import NullModel
+from ranknull.nulls.options import Options
+from ranknull.nulls.plain.model import Plain
+
+
+def null_model(strata: Integers | None) -> NullModel:
+    """`strata` has each row's stratum, from 0, or -1. A single stratum is the plain model."""
+    if strata is None or strata.max() < 1:
+        return Plain()
+    from ranknull.nulls.stratified.model import Stratified
+
+    return Stratified(strata)
+
+
+def check_options(options: Options, strata: object) -> None:
+    """Refuse options that the model cannot take, before any data are read."""
+    if strata is not None:
+        from ranknull.nulls.stratified.model import check_strata
+
+        check_strata(options)

@@ -1,0 +1,237 @@
+"""Which methods are tried, in what order: a list of steps for each kind of design.
+
+A plan takes the method that the user asked for and the budget. It imports its methods itself, so
+that a test loads only those that it can use.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+
+from ranknull.coefficients.base import Form
+from ranknull.nulls.budget import (
+    ANY_ERROR,
+    CURVE_BEFORE_SHUFFLES,
+    GRID_BEFORE_SHUFFLES,
+    MIN_COUNT_WORK,
+    NARROW_GRID,
+    NO_ERROR,
+    ONLY_IF_DEEP,
+    ROUGH_SIMULATION,
+    Budget,
+    Tolerance,
+)
+from ranknull.nulls.step import Step
+from ranknull.nulls.tails import Tails
+from ranknull.nulls.untied import sources
+
+_TOO_LONG = "counting every pairing would take too long"
+_NOT_REACHED = "no table that it drew reached the observed r"
+
+
+# Without ties, all samples of one size share a whole null: the first that a source has.
+
+
+def whole_null(method: str) -> list[Callable]:
+    if method == "auto":
+        return [
+            sources.exact_table,
+            sources.quick_count,
+            sources.simulated_table,
+            sources.best_fit,
+            sources.saddlepoint,
+        ]
+    if method == "exact":
+        return [sources.exact_table, sources.live_count]
+    return [sources.BY_NAME[method]]
+
+
+@lru_cache(maxsize=64)
+def untied(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.untied import designs
+
+    return [Step(method, partial(designs.pvalues, has_bounds=budget.has_bounds))]
+
+
+# With ties, the plan goes by the form of the statistic.
+
+
+@lru_cache(maxsize=64)
+def tied(form: Form, method: str, budget: Budget) -> list[Step]:
+    if method == "exact":
+        return _counting(budget.requested_work, budget.rescue_work, ANY_ERROR)
+    if form not in (Form.PRODUCT, Form.CONCORDANCE, Form.SUM):
+        return _without_curves(method, budget)
+    if method != "auto":
+        return [_approximation(method, budget)]
+    return _sums(budget) if form is Form.SUM else _products_or_kendall(form, budget)
+
+
+def _products_or_kendall(form: Form, budget: Budget) -> list[Step]:
+    """Return the plan for Spearman, the normal scores and Kendall."""
+    from ranknull.nulls.tied import mixture, saddlepoint
+    from ranknull.nulls.tied.count import branch_and_bound
+    from ranknull.nulls.tied.count.costs import Allowance
+
+    of_mixture = budget.kendall_mixture if form is Form.CONCORDANCE else budget.curve
+    among_lumps = partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, budget.lumps_work))
+    return [
+        *_counting(budget.count_work, 0, NARROW_GRID),
+        Step("mixture", mixture.tails, of_mixture, suits=mixture.is_sparse),
+        Step("exact", among_lumps, suits=mixture.is_sparse),
+        Step("saddlepoint", partial(saddlepoint.tails, rtol=budget.rtol), budget.curve),
+        Step("mixture", mixture.tails, of_mixture, suits=mixture.is_only_lopsided),
+        Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
+        *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),
+        Step("simulated", _importance_sampling(budget), ROUGH_SIMULATION),
+        Step("saddlepoint", saddlepoint.tails_to_the_end),
+    ]
+
+
+def _sums(budget: Budget) -> list[Step]:
+    """Return the plan for Gini's index and the footrule, whose curve is slower and less sure."""
+    from ranknull.nulls.tied import saddlepoint
+
+    sampling = _importance_sampling(budget)
+    return [
+        *_counting(max(budget.count_work, budget.rescue_work), 0, NARROW_GRID),
+        Step("saddlepoint", saddlepoint.tails, CURVE_BEFORE_SHUFFLES),
+        Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
+        *_counting(budget.curveless_work, budget.rescue_work, GRID_BEFORE_SHUFFLES),
+        Step("simulated", sampling, ROUGH_SIMULATION, suits=saddlepoint.is_past_shuffles),
+        *resampling("auto", budget),
+    ]
+
+
+def _without_curves(method: str, budget: Budget) -> list[Step]:
+    """Return the plan for r4, Borroni-Zenga and the means of two extreme tie-breakings."""
+    if method == "auto":
+        counting = _counting(budget.curveless_work, 0, GRID_BEFORE_SHUFFLES)
+        return [*counting, *resampling(method, budget)]
+    if method == "simulated":
+        return resampling(method, budget)
+    return [_refused("the moments of its null are not known")]
+
+
+def _counting(work: float, trial_work: float, grid: Tolerance) -> list[Step]:
+    """Return the ways to count, cheapest first. `Allowance` explains the two amounts of work."""
+    from ranknull.nulls.tied.count import branch_and_bound, enumeration, lattice, q_multinomial
+    from ranknull.nulls.tied.count.costs import Allowance
+
+    allowed, exact = Allowance(work, trial_work), partial(Step, "exact", reason=_TOO_LONG)
+    programming = partial(lattice.tails, allowed)
+    steps = [
+        exact(q_multinomial.tails, suits=allowed.closed_form),
+        exact(partial(branch_and_bound.first_try, allowed), suits=allowed.search),
+        # Dynamic programming is exact on a lattice, and otherwise has bounds from a grid.
+        exact(programming, NO_ERROR, suits=allowed.programming),
+        exact(programming, NARROW_GRID._replace(of_both_tails=True), suits=allowed.only_a_grid),
+        exact(partial(enumeration.tails, allowed), suits=allowed.enumeration),
+        exact(partial(branch_and_bound.tails, allowed), suits=allowed.second_search),
+        exact(programming, grid, suits=allowed.programming),
+    ]
+    return steps if allowed.can_program else steps[:2]
+
+
+def _approximation(method: str, budget: Budget) -> Step:
+    from ranknull.nulls.tied import curves, mixture, saddlepoint
+
+    if method == "mixture":
+        return Step(method, mixture.tails, suits=mixture.applies, reason=mixture.NEEDS)
+    min_n = {"simulated": 2, "student": 3, "normal": 3}.get(method, 4)
+    step = partial(Step, method, suits=lambda designs: designs.n >= min_n)
+    if method == "simulated":
+        return step(_importance_sampling(budget), reason=_NOT_REACHED)
+    run = saddlepoint.tails_to_the_end if method == "saddlepoint" else partial(curves.tails, method)
+    return step(run, reason=f"it needs n of {min_n} or more")
+
+
+def _importance_sampling(budget: Budget) -> Callable:
+    from ranknull.nulls.tied import importance_sampling
+
+    return partial(importance_sampling.tails, budget=budget)
+
+
+# Within strata, the total is a sum of independent totals.
+
+
+@lru_cache(maxsize=64)
+def stratified(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.resampling import sample
+    from ranknull.nulls.stratified import convolution, importance_sampling, saddlepoint
+
+    def convolved(work: float, on_grids: bool) -> Callable:
+        return partial(convolution.tails, work=work, on_grids=on_grids)
+
+    by_moments = partial(saddlepoint.tails, by_moments=True, stratum_work=budget.stratum_work)
+    by_densities = partial(by_moments, by_moments=False)
+    sampling = partial(importance_sampling.tails, budget=budget)
+    by_name = {
+        "auto": [
+            Step("exact", convolution.at_an_end),
+            Step("exact", convolved(budget.convolution_work, on_grids=False)),
+            Step("saddlepoint", by_moments, budget.stratified_curve),
+            Step("saddlepoint", by_densities, budget.stratified_curve),
+            Step("exact", convolved(budget.late_convolution_work, on_grids=True), NARROW_GRID),
+            Step("simulated", sampling, ROUGH_SIMULATION),
+            Step("saddlepoint", by_densities),
+            Step("permutation", sample.by_shuffles, needs_data=True),
+        ],
+        "exact": [
+            Step(method, convolution.at_an_end),
+            Step(method, convolved(budget.requested_work, on_grids=True), reason=_TOO_LONG),
+        ],
+        "saddlepoint": [
+            Step(method, convolution.at_an_end),
+            Step(method, by_moments, budget.curve),
+            Step(method, by_densities, reason="r is too near the end of its null"),
+        ],
+        "simulated": [Step(method, sampling, reason=_NOT_REACHED)],
+        "normal": [Step(method, saddlepoint.normal_tails)],
+    }
+    return by_name.get(method, [_refused("it does not allow for strata")])
+
+
+def one_value(method: str, budget: Budget) -> list[Step]:
+    """Return the plan for a null in which every pairing has the same total."""
+    method = "exact" if method == "auto" else method
+    return [Step(method, lambda designs: Tails(np.zeros((len(designs), 3))))]
+
+
+# Any statistic can be had from other pairings of the data themselves.
+
+
+@lru_cache(maxsize=64)
+def resampling(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.resampling import sample
+
+    shuffles = Step("permutation", sample.by_shuffles, needs_data=True)
+    mcmc = Step("simulated", partial(sample.by_mcmc, budget=budget), needs_data=True)
+    if method == "simulated":
+        return [mcmc._replace(reason="its walks do not reach r in a few seconds")]
+    if method == "auto" and budget.follows_shuffles:
+        return [mcmc._replace(suits=sample.shuffles_fall_short), shuffles]
+    return [shuffles]
+
+
+@lru_cache(maxsize=64)
+def robust_gamma(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.resampling import gamma, sample
+
+    exact = Step("exact", sample.by_every_pairing, needs_data=True)
+    if method == "auto":
+        at_once = exact._replace(suits=lambda one: one.n <= gamma.MAX_N_AT_ONCE)
+        return [at_once, *resampling(method, budget)]
+    if method == "exact":
+        reason = f"every pairing is visited, which is possible to n = {gamma.MAX_N_EXACT}"
+        return [exact._replace(suits=lambda one: one.n <= gamma.MAX_N_EXACT, reason=reason)]
+    if method == "normal":
+        return [Step(method, sample.by_normal_fit, needs_data=True)]
+    if method == "simulated":
+        return resampling(method, budget)
+    return [_refused("its null depends on the data")._replace(needs_data=True)]
+
+
+def _refused(reason: str) -> Step:
+    return Step("none", lambda designs: Tails.unknown(len(designs)), reason=reason)
