@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-import ranknull as rn
 from benchmarks.harness import Row
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.plain.model import Plain

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations, islice
-from unittest.mock import patch
 
 import numpy as np
 from scipy import stats
@@ -11,11 +10,11 @@ from scipy import stats
 import ranknull as rn
 from benchmarks.harness import Row, duration, ratio, seconds
 from benchmarks.strata_data import random_strata
+from benchmarks.tied_accuracy import REFERENCE_ERROR, true_log_pvalue
 from benchmarks.tied_data import counts, shares
 from ranknull.common.types import Floats, Integers
-from ranknull.nulls import chooser
 
-_CASES, _DEEPEST, _REFERENCE_ERROR = 120, np.log(1e-30), 0.004
+_CASES, _DEEPEST = 120, np.log(1e-30)
 _TABLES, _RATE = 40, 0.05
 
 
@@ -55,18 +54,6 @@ def _shuffled(x: Floats, y: Floats, strata: Integers) -> Floats:
     return totals
 
 
-def _true_log_pvalue(x: Floats, y: Floats, strata: Integers, name: str) -> float:
-    """Counted if that is quick, and otherwise simulated."""
-    with patch.multiple(chooser, _WORK_WHEN_ASKED=2e9, _SIMULATED_ERROR=_REFERENCE_ERROR):
-        try:
-            found = rn.corr_test(x, y, name, strata=strata, method="exact")
-            if found.pvalue_bounds[0] > found.pvalue * (1 - _REFERENCE_ERROR):
-                return found.log_pvalue
-        except ValueError:
-            pass
-        return rn.corr_test(x, y, name, strata=strata, method="simulated").log_pvalue
-
-
 def _accuracy() -> Iterator[Row]:
     errors, methods = [], Counter[str]()
     for seed in range(_CASES):
@@ -74,14 +61,14 @@ def _accuracy() -> Iterator[Row]:
         found = rn.pairwise({"x": x, "y": y}, name, strata=strata).iloc[0]
         if found.log_pvalue > _DEEPEST:
             errors.append(
-                100 * abs(np.expm1(found.log_pvalue - _true_log_pvalue(x, y, strata, name)))
+                100 * abs(np.expm1(found.log_pvalue - true_log_pvalue(x, y, name, strata)))
             )
             methods[found.method] += 1
     note = ", ".join(f"{count} {method}" for method, count in methods.most_common())
     yield Row(
         "2 to 2000 strata: within 2%", 100 * np.mean(np.array(errors) < 2), "%", 97, note=note
     )
-    note = f"against counts, or else simulations with a standard error of {_REFERENCE_ERROR:.1%}"
+    note = f"against counts, or else simulations with a standard error of {REFERENCE_ERROR:.1%}"
     yield Row("2 to 2000 strata: worst error", max(errors), "%", 10, True, note)
 
 

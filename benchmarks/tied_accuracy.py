@@ -2,31 +2,30 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from unittest.mock import patch
 
 import numpy as np
 
-import ranknull as rn
 from benchmarks.harness import Row
 from benchmarks.tied_data import random_pair
-from ranknull.common.types import Floats
-from ranknull.nulls import chooser
+from ranknull.common.types import Floats, Integers
+from ranknull.nulls.budget import Budget
+from tests import budgets
 
 _CASES = 300
 _DEEPEST = np.log(1e-30)
-_REFERENCE_ERROR = 0.003
+REFERENCE_ERROR = 0.003
 
 
-def true_log_pvalue(x: Floats, y: Floats, name: str) -> float:
-    """Counted if that is quick, and otherwise simulated afresh."""
-    with patch.multiple(chooser, _WORK_WHEN_ASKED=3e9, _SIMULATED_ERROR=_REFERENCE_ERROR):
-        try:
-            found = rn.corr_test(x, y, name, method="exact")
-            if found.pvalue_bounds[0] > found.pvalue * (1 - _REFERENCE_ERROR):
-                return found.log_pvalue
-        except ValueError:
-            pass
-        return rn.corr_test(x, y, name, method="simulated").log_pvalue
+def true_log_pvalue(x: Floats, y: Floats, name: str, strata: Integers | None = None) -> float:
+    """Count it if that is quick, and otherwise simulate it afresh."""
+    budget = Budget(requested_work=3e9, sampling_error=REFERENCE_ERROR)
+    try:
+        counted = budgets.corr_test(budget, x, y, name, strata=strata, method="exact")
+        if counted.pvalue_bounds[0] > counted.pvalue * (1 - REFERENCE_ERROR):
+            return counted.log_pvalue
+    except ValueError:
+        pass
+    return budgets.corr_test(budget, x, y, name, strata=strata, method="simulated").log_pvalue
 
 
 def run() -> Iterator[Row]:
@@ -36,20 +35,21 @@ def run() -> Iterator[Row]:
         cases = [(*pair, true_log_pvalue(*pair, name)) for pair in map(random_pair, seeds)]
         cases = [case for case in cases if case[2] > _DEEPEST]
         if is_promised:
-            yield from _errors(f"{name}, single tests", name, cases, 99)
-            with patch.object(chooser, "_FEW_PAIRS", 1e-4):
-                yield from _errors(f"{name}, in a wide table", name, cases, 97)
+            yield from _errors(f"{name}, single tests", name, cases, 99, Budget())
+            yield from _errors(f"{name}, in a wide table", name, cases, 97, budgets.WIDE)
         else:
-            yield from _errors(f"{name}, where not shuffled", name, cases, None)
+            yield from _errors(f"{name}, where not shuffled", name, cases, None, Budget())
 
 
-def _errors(work: str, name: str, cases: list, target: float | None) -> Iterator[Row]:
-    found = [(rn.corr_test(x, y, name, rng=0), true) for x, y, true in cases]
+def _errors(
+    work: str, name: str, cases: list, target: float | None, budget: Budget
+) -> Iterator[Row]:
+    found = [(budgets.corr_test(budget, x, y, name, rng=0), true) for x, y, true in cases]
     errors = 100 * np.abs(
         np.expm1([one.log_pvalue - true for one, true in found if one.method != "permutation"])
     )
     methods = Counter(one.method for one, _ in found).most_common()
     note = ", ".join(f"{count} {method}" for method, count in methods)
     yield Row(f"{work}: within 2%", 100 * np.mean(errors < 2), "%", target, note=note)
-    note = f"against counts, or else simulations with a standard error of {_REFERENCE_ERROR:.1%}"
+    note = f"against counts, or else simulations with a standard error of {REFERENCE_ERROR:.1%}"
     yield Row(f"{work}: worst error", errors.max(), "%", target and 10, True, note)

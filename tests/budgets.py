@@ -36,7 +36,8 @@ def pairwise(budget, table, coefficient="spearman", *, other=None, strata=None, 
 def by_steps(steps, x, y, coefficient, alternative, ties="midrank"):
     """The results of these steps alone, for x against each row of y. No step may leave any."""
     x, y = np.broadcast_arrays(*(np.atleast_2d(side) * 1.0 for side in (x, y)))
-    options = checked_options(coefficient, alternative, ties=ties)
+    # Under this method, untied samples get a tied design too.
+    options = checked_options(coefficient, alternative, "mixture", ties)
     ((_, pairs),) = Plain().pair_up(x, y, None, options)
     ((_, designs, _),) = pairs.batches()
     results = engine.follow(steps, designs, alternative, Budget())[0]

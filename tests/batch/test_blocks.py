@@ -84,14 +84,14 @@ def test_every_adjustment_is_over_all_blocks(split_alike, adjust, threshold):
 def test_rounding_too_many_values_does_not_depend_on_the_blocks(split_alike, adjust, monkeypatch):
     table, options = awkward_table(9), {"adjust": adjust, "threshold": 0.1}
     unrounded = rn.pairwise(table, **options)
-    monkeypatch.setattr(adjustment, "_MOST_DISTINCT", 4)
+    monkeypatch.setattr(adjustment, "_MAX_DISTINCT", 4)
     assert_as_pairwise(split_alike(table, **options)[1], rounded := rn.pairwise(table, **options))
     assert (rounded.pvalue_adjusted > unrounded.pvalue_adjusted).any()
 
 
 @pytest.mark.parametrize("rounds_up", [True, False])
 def test_counts_are_the_same_in_any_order_and_any_parts(rounds_up, monkeypatch):
-    monkeypatch.setattr(adjustment, "_MOST_DISTINCT", 300)
+    monkeypatch.setattr(adjustment, "_MAX_DISTINCT", 300)
     rng = np.random.default_rng(0)
     values = np.append(rng.random(5000) ** 4, rng.random(50).repeat(100))
     found = []

@@ -132,7 +132,7 @@ def test_a_threshold_and_small_blocks_change_no_value(adjust, name, monkeypatch)
 
 
 def test_too_many_dropped_values_are_merged_on_the_safe_side(monkeypatch):
-    monkeypatch.setattr(adjustment, "_MOST_DISTINCT", 2000)
+    monkeypatch.setattr(adjustment, "_MAX_DISTINCT", 2000)
     p = np.random.default_rng(1).random(50_000)
     adjuster = adjustment.Adjuster("bh")
     for block in np.array_split(p[p > 0.01], 20):

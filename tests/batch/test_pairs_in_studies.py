@@ -127,7 +127,7 @@ def test_too_many_least_values_are_merged_on_the_safe_side(monkeypatch):
     p, shares = np.random.default_rng(3).random((2, 20_000)) ** 3
     adjusted = []
     for most in (10**6, 1000):
-        monkeypatch.setattr(adjustment, "_MOST_DISTINCT", most)
+        monkeypatch.setattr(adjustment, "_MAX_DISTINCT", most)
         (adjuster := adjustment.Adjuster("bh_discrete")).add_least(p * shares)
         adjusted.append(adjuster.adjusted(p))
     assert 1 <= (adjusted[1] / adjusted[0]).min() < (adjusted[1] / adjusted[0]).max()

@@ -23,7 +23,7 @@ class Ranks(NamedTuple):
     @classmethod
     def of(cls, values: NDArray) -> Self:
         n = values.shape[-1]
-        classes, sizes, counts = classes_of(values.reshape(-1, n))
+        classes, sizes, counts = codes_of(values.reshape(-1, n))
         places = (classes + (counts.cumsum() - counts)[:, None]).reshape(values.shape)
         return cls(((sizes.cumsum() - sizes) % n + 1).take(places), sizes.take(places), n)
 
@@ -59,7 +59,7 @@ class Ranks(NamedTuple):
         return type(self)(self.first[index], self.size[index], self.n)
 
 
-def classes_of(values: NDArray) -> tuple[NDArray[np.int32], Integers, Integers]:
+def codes_of(values: NDArray) -> tuple[NDArray[np.int32], Integers, Integers]:
     """Number the distinct values of each row from 0, in ascending order, and NaN as -1.
 
     Also returns the sizes of those classes, row after row, and how many each row has.

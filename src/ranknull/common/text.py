@@ -18,7 +18,7 @@ def duration(seconds: float) -> str:
 
 
 def probability(log_p: float, digits: int = 6) -> str:
-    """From the natural log, so that it goes on where a float underflows.
+    """Format it from its natural log, so that it goes on where a float underflows.
 
     >>> probability(-1.0), probability(-2000.0)
     ('0.367879', '2.57654e-869')

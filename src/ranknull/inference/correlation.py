@@ -209,7 +209,7 @@ def _intervals(samples: Samples, r: Floats, options: Options, level: float) -> t
 
 
 def _report_refusals(results: Results, refusals: list[engine.Refusal]) -> None:
-    """A method that cannot serve some slices leaves them without a p-value; if all, it fails."""
+    """Warn of the slices that the method could not serve, or raise if it served none."""
     if not refusals:
         return
     first, count = refusals[0][1], sum(len(rows) for rows, _ in refusals)

@@ -36,7 +36,7 @@ class TieWatch:
         self.most_tied = TiedColumn(0.0, "", np.zeros(0, np.int64))
 
     def see(self, pairs: Pairs, name_of: Callable[[int], object]) -> None:
-        """`name_of` takes a place among all the pairs' x and then all their y."""
+        """Look at some pairs. `name_of` takes a place among all their x and then all their y."""
         if column := pairs.most_tied():
             name = name_of(column.place)
             name = name if isinstance(name, str) else f"variable {name}"

@@ -184,16 +184,16 @@ def _by_size(
     coefficient: str,
     method: str,
 ) -> Any:
-    found, method = find_coefficient(coefficient), choose("method", method, METHODS)
+    named, method = find_coefficient(coefficient), choose("method", method, METHODS)
     shape = checks.broadcast_shape(**arrays)
     values, sizes = arrays.values()
     values = np.broadcast_to(values, shape).ravel()
     if sizes.size == 1:
-        result = function(untied_null(found, sizes.item(), method), values)
+        result = function(untied_null(named, sizes.item(), method), values)
     else:
         result = np.empty(len(values))
         for n, members in groups_of(np.broadcast_to(sizes, shape).ravel()):
-            result[members] = function(untied_null(found, n, method), values[members])
+            result[members] = function(untied_null(named, n, method), values[members])
     return result.reshape(shape) if shape else float(result[0])
 
 
@@ -220,13 +220,13 @@ def vggfr_parameters(n: int, coefficient: str = "spearman") -> VGGFRFit:
     >>> round(rn.vggfr_parameters(26, "spearman").lambda1, 6)
     1.921965
     """
-    found, size = find_coefficient(coefficient), checks.as_size(n)
-    if not isinstance(found, RankCoefficient):
-        raise ValueError(f"VGGFR is fitted to rank coefficients, and {found.name} is not one")
+    named, size = find_coefficient(coefficient), checks.as_size(n)
+    if not isinstance(named, RankCoefficient):
+        raise ValueError(f"VGGFR is fitted to rank coefficients, and {named.name} is not one")
     try:
-        return fits.vggfr_parameters(found, size)[0]
+        return fits.vggfr_parameters(named, size)[0]
     except ValueError as reason:
-        raise ValueError(f"{found} at n = {size}: {reason}") from None
+        raise ValueError(f"{named} at n = {size}: {reason}") from None
 
 
 def pearson_critical_value(alpha: ArrayLike, skewness: ArrayLike, kurtosis: ArrayLike) -> Any:
@@ -271,8 +271,8 @@ def pearson_critical_value(alpha: ArrayLike, skewness: ArrayLike, kurtosis: Arra
                 "alpha": alphas,
             }.items()
         )
-        found = np.where(skews < 0, -table["lower"][at], table["upper"][at])
-        result = np.where(np.min(at, axis=0) >= 0, found, result)
+        tabled = np.where(skews < 0, -table["lower"][at], table["upper"][at])
+        result = np.where(np.min(at, axis=0) >= 0, tabled, result)
     for index in np.flatnonzero(np.isnan(result)):
         from ranknull.distributions import pearson
 

@@ -98,7 +98,7 @@ class Budget(NamedTuple):
 
     @property
     def stratified_curve(self) -> Tolerance:
-        """With a larger error than its `deep_rtol`, the tail may be nowhere near so deep."""
+        """The tolerance within strata, where a wild curve may be far less deep than it says."""
         return Tolerance(self.rtol, deep_rtol=2.0)
 
     @property

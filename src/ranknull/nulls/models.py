@@ -7,7 +7,7 @@ from ranknull.nulls.plain.model import Plain
 
 
 def null_model(strata: Integers | None) -> NullModel:
-    """`strata` has each row's stratum, from 0, or -1. A single stratum is the plain model."""
+    """Return the model for each row's stratum (from 0, or -1). One stratum is the plain model."""
     if strata is None or strata.max() < 1:
         return Plain()
     from ranknull.nulls.stratified.model import Stratified

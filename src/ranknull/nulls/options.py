@@ -26,7 +26,7 @@ class Options(NamedTuple):
 
 
 def tidy(statistics: Floats) -> Floats:
-    """Rounding must not move a perfect correlation off 1."""
+    """Put back on 1 a perfect correlation that rounding has moved."""
     return np.where(
         np.abs(np.abs(statistics) - 1) < ROUNDING / 100, np.sign(statistics), statistics
     )

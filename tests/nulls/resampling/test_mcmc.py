@@ -41,8 +41,8 @@ def walked(name, ties, x, y, tilt, records, stride):
         np.empty((proposal.walkers, records)),
     )
     states = ensemble._shuffled()
-    rules = kernels.Rules(proposal.picks(), ensemble._jumps(), tilt, 2.0, stride, 1.0)
-    proposal.move(states, rng, rules, values, 2)
+    settings = kernels.Settings(proposal.picks(), ensemble._jumps(), tilt, 2.0, stride, 1.0)
+    proposal.move(states, rng, settings, values, 2)
     return states, values
 
 
@@ -73,9 +73,7 @@ def test_layers_average_over_the_breakings(name):
     assert statistic_of(design, 0)(states[:, 0].copy()) == pytest.approx(expected, abs=1e-12)
 
 
-@pytest.mark.parametrize(
-    "n", [proposals._LARGEST_N_IN_32_BITS, proposals._LARGEST_N_IN_32_BITS + 1]
-)
+@pytest.mark.parametrize("n", [proposals._MAX_N_IN_32_BITS, proposals._MAX_N_IN_32_BITS + 1])
 def test_borroni_zenga_does_not_overflow(n):
     x, rng = np.append(0, np.arange(n - 1)), np.random.default_rng(0)
     proposal = proposals.proposal_for_sample(
@@ -84,7 +82,7 @@ def test_borroni_zenga_does_not_overflow(n):
     state, value = np.tile(np.arange(n, dtype=np.uint32), (1, 2, 1)), np.empty((1, 1))
     ends = np.full(kernels.JUMPS, n - 1, np.uint32)
     proposal.move(
-        state, rng, kernels.Rules(state[0, 0, :1].copy(), ends, 0.0, 2.0, 3, 1.0), value, 1
+        state, rng, kernels.Settings(state[0, 0, :1].copy(), ends, 0.0, 2.0, 3, 1.0), value, 1
     )
     assert 0.9 < value.item() == pytest.approx(rn.corr(x, x[state[0, 0]], "borroni_zenga")) != 1
 
@@ -131,7 +129,7 @@ def test_only_a_single_automatic_test_goes_on(name):
     assert found.pvalue != corr_test(x, y, name, rng=6).pvalue
     for other in (
         corr_test(x, y, name, method="permutation"),
-        corr_test([x, x], y, name, axis=1),
+        rn.corr_test([x, x], y, name, axis=1),
         rn.pairwise({"x": x, "y": y}, name).iloc[0],
     ):
         assert (other.method, np.min(other.pvalue) >= 1e-4) == ("permutation", True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ranknull.common.types import Floats, Integers
 
-_MOST_DISTINCT = 4_000_000
+_MAX_DISTINCT = 4_000_000
 # A p-value at its least must not miss that by a rounding error.
 _SLACK = 1 + 1e-9
 _STEP_UP = ("bh", "by", "bh_discrete")
@@ -30,7 +30,7 @@ class Counts:
     def add(self, pvalues: Floats) -> None:
         self._pending.append(pvalues)
         self._pending_count += len(pvalues)
-        if self._pending_count > _MOST_DISTINCT:
+        if self._pending_count > _MAX_DISTINCT:
             self._settle()
 
     def take_up(self, other: "Counts") -> None:
@@ -39,7 +39,7 @@ class Counts:
         self._merge(other._values, other._counts)
 
     def ranked(self) -> tuple[Floats, Integers]:
-        """The distinct values, and how many are at most each."""
+        """Return the distinct values, and how many are at most each."""
         self._settle()
         return self._values, self._counts.cumsum()
 
@@ -61,7 +61,7 @@ class Counts:
         while True:
             # Positive floats are ordered as their bits are, so a shift groups neighbours.
             last = np.flatnonzero(np.diff(values.view(np.int64) >> self._coarseness, append=-1))
-            if len(last) <= _MOST_DISTINCT:
+            if len(last) <= _MAX_DISTINCT:
                 break
             self._coarseness = max(30, self._coarseness + 1)
         self._values = values[last if self._rounds_up else np.append(0, last + 1)[:-1]]
@@ -77,23 +77,23 @@ class Adjuster:
         self.needs_least = procedure == "bh_discrete"
 
     def add_dropped(self, pvalues: Floats) -> None:
-        """These must be above every p-value that is kept."""
+        """Count p-values that are let go, which must be above every one that is kept."""
         self._dropped_count += len(pvalues)
         if self._procedure in _STEP_UP:
             self._dropped.add(pvalues)
 
     def add_least(self, pvalues: Floats) -> None:
-        """The least attainable p-values of pairs that have one, whether kept or dropped."""
+        """Count the least attainable p-values of the tested pairs, whether kept or dropped."""
         self._least.add(pvalues)
 
     def take_up(self, other: "Adjuster") -> None:
-        """All that was added to the other."""
+        """Add all that was added to the other."""
         self._dropped_count += other._dropped_count
         self._dropped.take_up(other._dropped)
         self._least.take_up(other._least)
 
     def adjusted(self, pvalues: Floats) -> Floats:
-        """NaN stays NaN, and does not count."""
+        """Return the adjusted p-values. NaN stays NaN, and does not count."""
         # Exact p-values take few values, so the work is done once for each.
         codes, values = pd.factorize(pvalues, sort=True)
         counts = np.bincount(codes + 1, minlength=len(values) + 1)[1:]
@@ -103,7 +103,7 @@ class Adjuster:
         return np.append(adjusted, np.nan).take(codes)
 
     def up_to(self, limit: float, small: Counts, total: int) -> Callable[[Floats], Floats]:
-        """From p-values to adjusted ones, where those are at most `limit`; elsewhere NaN.
+        """Return a function that adjusts p-values, and gives NaN where that is above `limit`.
 
         Adjusting lowers nothing, so of the `total` p-values, those up to `limit` are all it takes.
         """
@@ -125,7 +125,7 @@ class Adjuster:
         return np.clip(adjusted, values, 1.0)
 
     def _charged(self, pvalues: Floats, total: int) -> Integers | int:
-        """How many pairs could have each p-value."""
+        """Return how many pairs could have each p-value."""
         if not self.needs_least:
             return total
         least, ranks = self._least.ranked()

@@ -30,7 +30,7 @@ class Variables(NamedTuple):
         return self.split * (total - self.split) if self.split else total * (total - 1) // 2
 
     def take(self, chosen: Integers) -> "Variables":
-        """As a single table."""
+        """Return these variables as a single table."""
         return Variables(self.names[chosen], self.values[chosen], 0, self.strata)
 
 
@@ -72,14 +72,14 @@ def _is_name(strata: Any, tables: Iterable[Any]) -> bool:
 
 
 def _strata(given: Any, name: Any, tables: list[Table], samples: Sequence[Any]) -> Integers:
-    """For the samples that are used."""
+    """Return the stratum of each sample that is used."""
     if name is not None:
         pairs = zip(tables, samples, strict=True)
-        if not (found := [one.strata[rows] for one, rows in pairs if one.strata is not None]):
+        if not (named := [one.strata[rows] for one, rows in pairs if one.strata is not None]):
             raise ValueError(
                 f"there is no column {name!r} for the strata; name one, or pass each sample's label"
             )
-        labels = found[0]
+        labels = named[0]
     else:
         labels, (_, ids, values, _) = as_labels("strata", given), tables[0]
         own = given.index if isinstance(given, pd.Series) else None
@@ -106,7 +106,7 @@ def _is_plain(ids: pd.Index) -> bool:
 def _read_files(
     given: dict[str, Any], in_rows: bool, id_column: Any, strata_name: Any
 ) -> dict[str, pd.DataFrame]:
-    """Files are read and matched as the command does it."""
+    """Read and match files as the command does."""
     paths = {name: path for name, path in given.items() if isinstance(path, str | os.PathLike)}
     if not paths:
         return {}
@@ -125,7 +125,7 @@ def _read_files(
 
 
 def _matched(first: Table, second: Table) -> tuple[Any, Any]:
-    """Where each table has the samples that are in both."""
+    """Return where each table has the samples that are in both."""
     a, b = first.ids, second.ids
     if a is None or b is None or (_is_plain(a) and _is_plain(b)):
         if (one := first.values.shape[1]) != (another := second.values.shape[1]):

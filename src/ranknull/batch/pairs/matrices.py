@@ -11,7 +11,7 @@ _KEY = "variables"
 
 
 class _Names(tuple):
-    """As text, since Parquet stores `attrs` as JSON; the names themselves ride along."""
+    """The names as text, since Parquet stores `attrs` as JSON. The originals ride along."""
 
     labels: pd.Index
 
@@ -75,7 +75,7 @@ def matrix(pairs: pd.DataFrame, value: str = "statistic") -> pd.DataFrame:
 
 
 def _tables(pairs: pd.DataFrame) -> list[pd.Index]:
-    """As `pairwise` recorded them. A result that was saved and read back has only its rows."""
+    """Return each table's variables as `pairwise` recorded them, or else from the rows."""
     x, y = (pd.Index(pd.unique(pairs[side]), tupleize_cols=False) for side in "xy")
     tables = [pd.Index(getattr(names, "labels", names)) for names in pairs.attrs.get(_KEY, ())]
     if tables and x.isin(tables[0]).all() and y.isin(tables[-1]).all():

@@ -99,7 +99,7 @@ class Screen:
         return np.ones(len(outcomes.x), bool) if threshold is None else outcomes.pvalue <= threshold
 
     def sift(self, outcomes: Outcomes) -> Kept:
-        """What the threshold lets go is still adjusted for."""
+        """Keep the pairs within the threshold. Those that it lets go are still adjusted for."""
         _, _, threshold, level = self.study.options
         if threshold is not None:
             self.adjuster.add_dropped(outcomes.pvalue[outcomes.pvalue > threshold])

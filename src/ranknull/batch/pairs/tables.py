@@ -117,7 +117,7 @@ def _opened(name: str, given: Any) -> _Given:
 
 
 def _of_mapping(given: Mapping) -> _Given:
-    """Columns with labels are aligned on them, and the others go by position."""
+    """Align the columns that have labels on them, and the others by position."""
     columns = list(map(_as_column, given.values()))
     labelled = pd.DataFrame({k: one for k, one in enumerate(columns) if isinstance(one, pd.Series)})
     columns = [labelled.get(k, one) for k, one in enumerate(columns)]
@@ -154,7 +154,7 @@ def _with_ids(name: str, given: _Given, id_column: Any) -> _Given:
 
 
 def _blocks(cells: Any, is_used: np.ndarray) -> Iterator[tuple[Integers, Exact]]:
-    """The places of columns that are not text, and their values, with a column in each row."""
+    """Yield the places of columns that are not text, and their values, a column in each row."""
     is_left = is_used.copy()
     if is_frame := isinstance(cells, pd.DataFrame):
         types = list(cells.dtypes)

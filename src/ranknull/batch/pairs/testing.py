@@ -95,7 +95,7 @@ class PairTester:
         return np.array([self.notes[note] for note in later.notes])
 
     def finish(self) -> None:
-        """A method that fails for some pairs gives them a note; if for all, it is an error."""
+        """Raise a refusal if no pair was served, and warn of heavy ties."""
         if self._refusal and not self._has_served:
             raise self._refusal
         self._tie_watch.warn()

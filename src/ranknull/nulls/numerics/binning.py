@@ -34,7 +34,7 @@ def cosine_bins(weights: NDArray, count: int) -> Integers:
 
 
 def bins_of(patterns: "Patterns", chosen: Integers, about: int) -> Bins:
-    """About so many of like size, and at most twice that. A large class has a bin to itself."""
+    """Merge each pattern into about so many even bins. A large class has a bin to itself."""
     count = len(chosen)
     bins = Bins(
         np.zeros((count, 2 * about + 1, 7)), np.empty(count, np.int64), np.empty((count, 5))
@@ -93,7 +93,7 @@ def _merge(
 
 @inner
 def _largest_bin(bins: Floats, other: int) -> int:
-    """The largest bin but `other`, and of equal ones the nearest to it."""
+    """Return the largest bin but `other`, and of equal ones the nearest to it."""
     best, most = 0, -np.inf
     for k in range(len(bins)):
         size = bins[k, SIZE] - 1e-3 * abs(k - other)
@@ -104,7 +104,7 @@ def _largest_bin(bins: Floats, other: int) -> int:
 
 @inner
 def _usual_gap(bins: Floats) -> float:
-    """Between neighbours: the one that the most rows have. One within a tenth counts in part."""
+    """Return the gap between neighbours that most rows have. One within a tenth counts in part."""
     usual = most = 0.0
     for k in range(1, len(bins)):
         gap, rows = bins[k, MEAN] - bins[k - 1, MEAN], 0.0

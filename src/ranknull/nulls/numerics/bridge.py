@@ -9,7 +9,7 @@ from ranknull.common.types import Floats
 
 
 def bridge(left: Floats, fall: float, log_start: float, log_end: float) -> Floats:
-    """log p with this share of the way `left`, if its tangent at the start falls so far in all.
+    """Return log p with this share of the way `left`, if its first tangent falls so far in all.
 
     Near the end, the count of permutations grows like a power of the distance left.
     """
@@ -20,7 +20,7 @@ def bridge(left: Floats, fall: float, log_start: float, log_end: float) -> Float
 
 @lru_cache(maxsize=256)
 def _bend_for(slope: float) -> float:
-    """The b for which log(1 + b·x) / log(1 + b) has this slope at x = 1, or the nearest one."""
+    """Return the b for which log(1 + b·x) / log(1 + b) has about this slope at x = 1."""
     bends = np.exp(np.linspace(40, -10, 400))
     slopes = bends / (1 + bends) / np.log1p(bends)
     return math.exp(np.interp(slope, slopes, np.log(bends)))

@@ -10,7 +10,7 @@ from ranknull.jit import inner
 
 
 def log_factorial_table(largest: int) -> Floats:
-    """Entry k is log k!, to `largest` at least."""
+    """Return a table whose entry k is log k!, to `largest` at least."""
     return _table(max(10, int(largest).bit_length()))
 
 
@@ -28,7 +28,7 @@ def log_choose(log_factorials: Floats, n: int, k: int) -> float:
 
 @inner
 def add_mass(masses: Floats, row: int, log_p: float) -> None:
-    """A row of `masses` is a log scale, at first -inf, and a sum on that scale."""
+    """Add to a row of `masses`, which is a log scale, at first -inf, and a sum on that scale."""
     if log_p > masses[row, 0]:
         masses[row, 1] *= math.exp(masses[row, 0] - log_p - 20)
         masses[row, 0] = log_p + 20
@@ -38,7 +38,7 @@ def add_mass(masses: Floats, row: int, log_p: float) -> None:
 
 @inner
 def log_mass(masses: Floats, first: int, last: int) -> float:
-    """Of the rows from `first` to `last`."""
+    """Return the log of the mass in the rows from `first` to `last`."""
     scale, total = -1e300, 0.0
     for row in range(first, last + 1):
         scale = masses[row, 0] if masses[row, 0] > scale else scale

@@ -50,7 +50,7 @@ class RStar(NamedTuple):
         step: Floats | float,
         log_determinant: Floats | float = 0.0,
     ) -> Self:
-        """`rate` is t·K′ - K, and `variance` is K″. Skovgaard's conditional form has the last."""
+        """Make it from t, t·K′ - K and K″, and for Skovgaard's conditional form a determinant."""
         root, half = np.sqrt(2 * rate), tilt * step / 2 + 1e-99
         slope, lattice = tilt / root, np.sinh(half) / half
         log_ratio = np.log(slope * lattice * np.sqrt(variance)) + log_determinant / 2

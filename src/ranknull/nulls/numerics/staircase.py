@@ -7,7 +7,7 @@ import numpy as np
 from ranknull.common.types import Floats, Integers
 
 # Shorter arrays do not repay building the guide.
-_FEWEST_FOR_GUIDE = 4096
+_MIN_FOR_GUIDE = 4096
 
 
 class Steps:
@@ -17,7 +17,7 @@ class Steps:
         self.edges = edges
 
     def index(self, r: Floats) -> Integers:
-        if len(r) < _FEWEST_FOR_GUIDE:
+        if len(r) < _MIN_FOR_GUIDE:
             return self.edges.searchsorted(r)
         # A uniform grid says which edge comes next, and one comparison settles nearly every r.
         guide, padded, is_crowded = self._guide

@@ -16,13 +16,13 @@ from ranknull.common.types import Floats
 from ranknull.jit import compiled, inner
 from ranknull.nulls.numerics.ldl import back_substitute, factor, solve
 
-_MOST_STEPS = 80
+_MAX_STEPS = 80
 #: Rows that `likeliest` needs in its work array, besides one for each column.
 WORK_ROWS = 3
 
 
 def standardized(scores: Floats, rows: Floats, columns: Floats) -> tuple[Floats, float, float]:
-    """Scores without row and column means, and with variance 1; their mean; their deviation."""
+    """Return the scores without row and column means and with variance 1, their mean and scale."""
     row_means = scores @ columns
     scores = scores - row_means[:, None]
     scores -= rows @ scores
@@ -31,7 +31,7 @@ def standardized(scores: Floats, rows: Floats, columns: Floats) -> tuple[Floats,
 
 
 def likeliest_shares(scores: Floats, rows: Floats, columns: Floats, goal: float) -> Floats | None:
-    """Each row's shares in `likeliest`'s table, or None if the goal is out of reach."""
+    """Return each row's shares in `likeliest`'s table, or None if the goal is out of reach."""
     table, work = np.empty(scores.shape), np.empty((len(columns) + WORK_ROWS, len(columns)))
     return (
         table if _reaches(np.ascontiguousarray(scores), rows, columns, goal, table, work) else None
@@ -55,7 +55,7 @@ def likeliest(
     table: Floats,
     work: Floats,
 ) -> tuple[float, float, float, float]:
-    """For `standardized` scores, a positive goal, and margins that sum to 1.
+    """Find the table for `standardized` scores, a positive goal, and margins that sum to 1.
 
     Fills `table` with each row's shares. Returns the tilt, the rate, the variance of the scores
     given the margins, and the determinant of the potentials' curvature over that at independence.
@@ -65,7 +65,7 @@ def likeliest(
     last, point, step, slope, curvature = len(columns) - 1, work[0], work[1], work[2], work[3:]
     widest = _start(scores, rows, columns, goal, point)
     best = -np.inf
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         rate = _evaluate(scores, rows, columns, goal, point, table, slope, curvature)
         if not rate >= best - 1e-14:
             for j in range(last + 1):
@@ -123,7 +123,7 @@ def _evaluate(
     slope: Floats,
     curvature: Floats,
 ) -> float:
-    """The function's value. Also fills its slope, and the lower half of its negated curvature."""
+    """Return the function's value, and fill its slope and the lower half of its negated Hessian."""
     last = len(columns) - 1
     tilt = point[last]
     value = tilt * goal
@@ -165,7 +165,7 @@ def _evaluate(
 def free_fourth_moment(
     scores: Floats, rows: Floats, width: int, table: Floats, work: Floats
 ) -> float:
-    """After `likeliest`: the fourth moment of what the margins leave free of the scores."""
+    """Return the fourth moment of what the margins leave free of the scores, after `likeliest`."""
     drift, factors, last = work[1], work[3:], width - 1
     drift[last] = fourth = 0.0
     for j in range(last):

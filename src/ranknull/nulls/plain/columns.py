@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranknull.coefficients.base import Form, RankCoefficient
-from ranknull.coefficients.ranks import Ranks, classes_of
+from ranknull.coefficients.ranks import Ranks, codes_of
 from ranknull.common.arrays import chunks, groups_of, starts_of
 from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers, Mask
@@ -35,8 +35,8 @@ class RankedColumns:
     def of(cls, options: Options, x: NDArray, y: NDArray) -> Self:
         """Rank all of x, then all of y, from arrays with a column in each row and no gaps."""
         if x.size < _FEW_VALUES:  # long columns go quicker alone
-            return cls._with(options, *classes_of(np.concatenate([x, y])))
-        codes, sizes, counts = map(np.concatenate, zip(*map(classes_of, (x, y)), strict=True))
+            return cls._with(options, *codes_of(np.concatenate([x, y])))
+        codes, sizes, counts = map(np.concatenate, zip(*map(codes_of, (x, y)), strict=True))
         return cls._with(options, codes, sizes, counts)
 
     @classmethod
@@ -48,7 +48,7 @@ class RankedColumns:
             # A column without values gets some, which no pair reads.
             if (is_empty := np.isnan(values).all(1, keepdims=True)).any():
                 values = np.where(is_empty, 0.0, values)
-            codes, *summary = classes_of(values)
+            codes, *summary = codes_of(values)
             summaries.append(summary)
             return codes
 

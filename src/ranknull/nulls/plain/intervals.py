@@ -102,7 +102,7 @@ def union(r: Floats, errors: Jackknife, ties: Ties, level: float) -> Floats:
 
 
 def _by_spearman(x: NDArray, y: NDArray, r: Floats, options: Options, level: float) -> Floats:
-    """Any other statistic takes Spearman's allowance for ties, stretched to its own range."""
+    """Give any other statistic Spearman's allowance for ties, stretched to its own range."""
     (count, n), coefficient = x.shape, options.coefficient
     spearman = options._replace(coefficient=find_coefficient("spearman"), ties="midrank")
     ties = Ties.of(RankedColumns.of(spearman, x, y).patterns, *np.arange(2 * count).reshape(2, -1))
@@ -146,7 +146,7 @@ def _by_jackknife(r: Floats, errors: Jackknife, ties: Ties, level: float) -> Flo
 
 
 def _by_ties(r: Floats, ties: Ties, level: float) -> Floats:
-    """The values from which r is not significantly far, by a model of its variance at each.
+    """Return the values from which r is not significantly far, by a model of its variance.
 
     The model is the variance under independence, which shrinks as in Fisher's z, and that of two
     counts: of rare rows that coincide, and of rows that spoil a perfect table.
@@ -172,7 +172,7 @@ def _by_ties(r: Floats, ties: Ties, level: float) -> Floats:
 
 
 def _centre(r: Floats, cost: Any) -> Floats:
-    """A perfect sample is moved in by about what one stray row would cost."""
+    """Move a perfect sample's r in by about what one stray row would cost."""
     return np.where(np.abs(r) < 1, r, np.sign(r) * (1 - cost))
 
 

@@ -26,12 +26,12 @@ class Jackknife(NamedTuple):
 
     @classmethod
     def of_changes(cls, mean: Floats, square: Floats, parts: NDArray) -> Self:
-        """From the mean change in the statistic, and the mean of its square."""
+        """Make it from the mean change in the statistic, and the mean of its square."""
         return cls((parts - 1) * np.maximum(square - mean**2, 0), (parts - 1) * mean, parts)
 
 
 def by_kernel(columns: RankedColumns, x: Integers, y: Integers, r: Floats) -> Jackknife:
-    """For a coefficient that `is_rescaled`. Leaves out single rows at any n."""
+    """Leave out single rows at any n, for a coefficient that `is_rescaled`."""
     pairs = columns.patterns.untied[0] / 2
     totals, nothing = r * np.sqrt(pairs[x] * pairs[y]), np.zeros(len(pairs))
     mean, square = changes(columns, x, y, r, totals, 0 * r, nothing).T
@@ -47,7 +47,7 @@ def changes(
     other_totals: Floats,
     other_squares: Floats,
 ) -> Floats:
-    """[pair, 2]: the mean change in r from leaving out a row, and the mean of its square.
+    """Return [pair, 2]: the mean change in r from leaving out a row, and its mean square.
 
     Other strata add to each pair's total, and to each column's squares. Only Kendall needs its
     own totals, the `concordances`.
@@ -70,9 +70,9 @@ def changes(
 
 
 def _effects_on_scores(patterns: Patterns, coefficient: ProductCoefficient) -> Floats:
-    """As the kernel takes them, but with the squares of the column that is left in last place."""
-    sizes, classes = patterns.sizes, patterns.n_unique
-    values, left = np.empty((3, len(sizes))), np.maximum(patterns.n - 1, 1).repeat(classes)
+    """Return the kernel's `effects`, but with the remaining column's squares in last place."""
+    sizes, n_unique = patterns.sizes, patterns.n_unique
+    values, left = np.empty((3, len(sizes))), np.maximum(patterns.n - 1, 1).repeat(n_unique)
     for n, members in groups_of(left):
         first, size = patterns.first_ranks[members], sizes[members]
         # Ranks that cannot occur, such as those below the lowest, may get any finite score.
@@ -86,22 +86,22 @@ def _effects_on_scores(patterns: Patterns, coefficient: ProductCoefficient) -> F
         steps = sizes * (below - above)
         steps[patterns.starts[1:] - 1] -= patterns.total(steps)  # so that each column starts at 0
         before = np.append(0.0, steps.cumsum()[:-1])
-        before += (patterns.total(sizes * above) - before[patterns.starts[:-1]]).repeat(classes)
+        before += (patterns.total(sizes * above) - before[patterns.starts[:-1]]).repeat(n_unique)
         return before + (sizes - 1) * within - sizes * above
 
     sums = totals(*values) / np.sqrt(left)
-    is_constant = (classes.repeat(classes) - (sizes == 1)) < 2
+    is_constant = (n_unique.repeat(n_unique) - (sizes == 1)) < 2
     squares = np.where(is_constant, 0.0, totals(*values**2) - sums**2)
     return np.column_stack([*values, sums, squares])
 
 
 def inverse_root(squares: Floats) -> Floats:
-    """A column that is left constant has no association with anything."""
+    """Return 1/√squares, or 0 for a column that is left constant and so has no association."""
     return np.where(squares > 0, squares, np.inf) ** -0.5
 
 
 def by_formula(x: NDArray, y: NDArray, r: Floats, options: Options) -> Jackknife:
-    """For any coefficient, and a sample in each row. Past `MAX_GROUPS` rows, groups go at once."""
+    """Leave out rows for any coefficient. Past `MAX_GROUPS` rows, groups of them go at once."""
     n = x.shape[1]
     groups = min(n, MAX_GROUPS, max(_MIN_GROUPS, _ROWS_TO_RANK // n))
     changes = np.array([_left_out(*sample, groups, options) for sample in zip(x, y, strict=True)])
@@ -110,7 +110,7 @@ def by_formula(x: NDArray, y: NDArray, r: Floats, options: Options) -> Jackknife
 
 
 def _left_out(x: NDArray, y: NDArray, groups: int, options: Options) -> Floats:
-    """0 where what is left is constant."""
+    """Return the statistic without each group, or 0 where what is left is constant."""
     n, order, statistics = len(x), _shuffled_order(x, y), np.zeros(groups)
     options = options._replace(coefficient=options.coefficient.fixed_for(x, y), rng=0)
     # The first n % groups groups have one row more, so what they leave is an array of its own.
@@ -128,7 +128,7 @@ def _left_out(x: NDArray, y: NDArray, groups: int, options: Options) -> Floats:
 
 
 def _shuffled_order(x: NDArray, y: NDArray) -> Integers:
-    """The same rows in the same places, whatever their order and whichever column is first."""
+    """Shuffle the rows to the same places, whatever their order and whichever column is first."""
     a, b = (np.unique_inverse(values).inverse_indices for values in (x, y))
     keys = a * len(a) + b, b * len(a) + a
     key = min(keys, key=lambda key: np.sort(key).tobytes())

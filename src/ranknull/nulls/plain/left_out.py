@@ -20,20 +20,20 @@ BELOW, WITHIN, ABOVE, SUM, SCALE = range(5)
 
 
 def left_out_moments(
-    classes: NDArray, patterns: Patterns, effects: Floats, x: Integers, y: Integers, known: Floats
+    codes: NDArray, patterns: Patterns, effects: Floats, x: Integers, y: Integers, known: Floats
 ) -> Floats:
-    """[pair, 2]: the mean and the mean square of the change in r.
+    """Return [pair, 2]: the mean and the mean square of the change in r.
 
     `known` has each pair's r, and the number and the sign that turn a sum into its numerator.
     """
-    moments, shared = np.empty((len(x), 2)), (classes, patterns.sizes, patterns.starts, effects)
-    in_parts(_of_columns, (x, y, known, moments), max(1, 20_000 // classes.shape[1]), *shared)
+    moments, shared = np.empty((len(x), 2)), (codes, patterns.sizes, patterns.starts, effects)
+    in_parts(_of_columns, (x, y, known, moments), max(1, 20_000 // codes.shape[1]), *shared)
     return moments
 
 
 @compiled
 def _of_columns(
-    classes: NDArray,
+    codes: NDArray,
     sizes: Integers,
     starts: Integers,
     effects: Floats,
@@ -42,13 +42,13 @@ def _of_columns(
     known: Floats,
     moments: Floats,
 ) -> None:
-    work, sums = np.zeros((4, classes.shape[1] + 1), np.int64), np.empty((2, classes.shape[1] + 1))
+    work, sums = np.zeros((4, codes.shape[1] + 1), np.int64), np.empty((2, codes.shape[1] + 1))
     for k in range(len(x)):
         own, other = slice(starts[x[k]], starts[x[k] + 1]), slice(starts[y[k]], starts[y[k] + 1])
         if k == 0 or x[k] != x[k - 1]:
-            order_rows(classes[x[k]], sizes[own], work[0], work[1])
+            order_rows(codes[x[k]], sizes[own], work[0], work[1])
         _of_pair(
-            classes[x[k]], classes[y[k]], sizes[own], effects[own], effects[other],
+            codes[x[k]], codes[y[k]], sizes[own], effects[own], effects[other],
             known[k], work, sums, moments[k],
         )  # fmt: skip
 
@@ -88,13 +88,15 @@ def _of_pair(
         first += sizes[i]
         total += _move(met[:cells], counts, a[i, WITHIN] - a[i, ABOVE], b, in_class, tree)
         for j in met[:cells]:
-            found = total + in_class[j] * (b[j, WITHIN] - b[j, ABOVE]) - a[i, WITHIN] * b[j, WITHIN]
+            numerator = (
+                total + in_class[j] * (b[j, WITHIN] - b[j, ABOVE]) - a[i, WITHIN] * b[j, WITHIN]
+            )
             node = j
             while node:
-                found += tree[node]
+                numerator += tree[node]
                 node &= node - 1
-            found = known[1] + known[2] * found - a[i, SUM] * b[j, SUM]
-            change = found * a[i, SCALE] * b[j, SCALE] - known[0]
+            numerator = known[1] + known[2] * numerator - a[i, SUM] * b[j, SUM]
+            change = left * a[i, SCALE] * b[j, SCALE] - known[0]
             mean, square = mean + counts[j] * change, square + counts[j] * change * change
         total += _move(met[:cells], counts, a[i, BELOW] - a[i, WITHIN], b, in_class, tree)
         for j in met[:cells]:

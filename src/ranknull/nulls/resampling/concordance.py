@@ -15,23 +15,23 @@ from ranknull.nulls.resampling.kernels import Pairings
 from ranknull.nulls.tied.patterns import Patterns
 
 
-def totals_of_columns(classes: NDArray, patterns: Patterns, x: Integers, y: Integers) -> Floats:
-    """`classes` is as `Columns` has it."""
-    totals, shared = np.empty(len(x)), (classes, patterns.sizes, patterns.starts, patterns.scores)
-    in_parts(_of_columns, (x, y, totals), max(1, 50_000 // classes.shape[1]), *shared)
+def totals_of_columns(codes: NDArray, patterns: Patterns, x: Integers, y: Integers) -> Floats:
+    """Return Kendall's total for pairs of columns, from their `RankedColumns.codes`."""
+    totals, shared = np.empty(len(x)), (codes, patterns.sizes, patterns.starts, patterns.scores)
+    in_parts(_of_columns, (x, y, totals), max(1, 50_000 // codes.shape[1]), *shared)
     return totals
 
 
-def totals_of_pairings(pairings: Pairings, x_sizes: Integers, y_class: Integers) -> Floats:
-    y_sizes, totals = np.bincount(y_class), np.empty(len(pairings))
-    scores = 2.0 * y_sizes.cumsum() - y_sizes - len(y_class)
-    _of_pairings(pairings, x_sizes, y_class, scores, np.empty(len(scores) + 1, np.int64), totals)
+def totals_of_pairings(pairings: Pairings, x_sizes: Integers, y_codes: Integers) -> Floats:
+    y_sizes, totals = np.bincount(y_codes), np.empty(len(pairings))
+    scores = 2.0 * y_sizes.cumsum() - y_sizes - len(y_codes)
+    _of_pairings(pairings, x_sizes, y_codes, scores, np.empty(len(scores) + 1, np.int64), totals)
     return totals
 
 
 @compiled
 def _of_columns(
-    classes: NDArray,
+    codes: NDArray,
     sizes: Integers,
     starts: Integers,
     scores: Floats,
@@ -39,45 +39,45 @@ def _of_columns(
     y: Integers,
     totals: Floats,
 ) -> None:
-    work = np.empty((3, classes.shape[1] + 1), np.int64)
+    work = np.empty((3, codes.shape[1] + 1), np.int64)
     order, places = work[0], work[1]
     for k in range(len(x)):
         own, other = sizes[starts[x[k]] : starts[x[k] + 1]], scores[starts[y[k]] : starts[y[k] + 1]]
         if k == 0 or x[k] != x[k - 1]:
-            order_rows(classes[x[k]], own, order, places)
-        totals[k] = _total(order, own, classes[y[k]], other, work[2, : len(other) + 1])
+            order_rows(codes[x[k]], own, order, places)
+        totals[k] = _total(order, own, codes[y[k]], other, work[2, : len(other) + 1])
 
 
 @compiled
 def _of_pairings(
     pairings: Pairings,
     x_sizes: Integers,
-    y_class: Integers,
+    y_codes: Integers,
     scores: Floats,
     taken: Integers,
     totals: Floats,
 ) -> None:
     for k in range(len(pairings)):
-        totals[k] = _total(pairings[k], x_sizes, y_class, scores, taken)
+        totals[k] = _total(pairings[k], x_sizes, y_codes, scores, taken)
 
 
 @inner
-def order_rows(classes: NDArray, sizes: Integers, order: Integers, places: Integers) -> None:
+def order_rows(codes: NDArray, sizes: Integers, order: Integers, places: Integers) -> None:
     """Fill `order` with the rows that have a class, by class."""
     places[0] = 0
     for c in range(len(sizes)):
         places[c + 1] = places[c] + sizes[c]
-    for row in range(len(classes)):
-        if classes[row] >= 0:
-            order[places[classes[row]]] = row
-            places[classes[row]] += 1
+    for row in range(len(codes)):
+        if codes[row] >= 0:
+            order[places[codes[row]]] = row
+            places[codes[row]] += 1
 
 
 @inner
 def _total(
-    order: NDArray, x_sizes: Integers, y_class: NDArray, scores: Floats, taken: Integers
+    order: NDArray, x_sizes: Integers, y_codes: NDArray, scores: Floats, taken: Integers
 ) -> float:
-    """`order` has the rows by x. A score is how many rows lie below a class of y, less above."""
+    """Sum over the rows in `order` of x. A score is the rows below a class of y, less above."""
     largest = n = 0
     for c in range(len(x_sizes)):
         largest, n = c if x_sizes[c] > x_sizes[largest] else largest, n + x_sizes[c]
@@ -92,9 +92,9 @@ def _total(
             stop, high = high, high - x_sizes[len(x_sizes) - 1 - step + largest]
             first, sign = high, 1.0
         for place in range(first, stop):
-            total += sign * (scores[y_class[order[place]]] + balance(taken, y_class[order[place]]))
+            total += sign * (scores[y_codes[order[place]]] + balance(taken, y_codes[order[place]]))
         for place in range(first, stop):
-            enter(taken, y_class[order[place]], 1)
+            enter(taken, y_codes[order[place]], 1)
     return total
 
 
@@ -110,10 +110,10 @@ def enter(tree: Integers, column: int, count: int) -> None:
 
 @inner
 def balance(tree: Integers, column: int) -> int:
-    """How many of the tree's rows lie above this class, less those below."""
+    """Return how many of the tree's rows lie above this class, less those below."""
     # The sums up to this class and below it share their nodes from `joint` down.
-    found, node, joint = tree[0] - tree[column + 1], column, column & (column + 1)
+    net, node, joint = tree[0] - tree[column + 1], column, column & (column + 1)
     while node:
-        found -= tree[node] << (node <= joint)
+        net -= tree[node] << (node <= joint)
         node &= node - 1
-    return found
+    return net

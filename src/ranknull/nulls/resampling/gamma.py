@@ -17,14 +17,14 @@ from ranknull.nulls.resampling.statistics import Statistic
 
 #: Visiting every pairing takes 0.07 s at n = 10, and 9 s at n = 12.
 MAX_N_AT_ONCE, MAX_N_EXACT = 10, 12
-_LARGEST_N_WITH_MATRICES = 3000
+_MAX_N_WITH_MATRICES = 3000
 _MIN, _PROD, _LUKASIEWICZ = range(3)
 
 
 def kernel_kind(coefficient: RobustGamma, n: int) -> int | None:
-    """The number of its t-norm; None if no kernel serves."""
+    """Return the number of its t-norm, or None if no kernel serves it."""
     built_in = list(T_NORMS.values())
-    if coefficient._combine not in built_in or n > _LARGEST_N_WITH_MATRICES:
+    if coefficient._combine not in built_in or n > _MAX_N_WITH_MATRICES:
         return None
     return built_in.index(coefficient._combine)
 
@@ -35,7 +35,7 @@ def signed_degrees(fixed: RobustGamma, side: int, values: NDArray) -> Floats:
 
 
 def statistic_of(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Statistic:
-    """For x and y in ascending order."""
+    """Return gamma as a function of pairings, for x and y in ascending order."""
     fixed = coefficient.fixed_for(x, y)
     if (kind := kernel_kind(fixed, len(x))) is None:
         cost = 8 * len(x) + 40_000 / len(x)
@@ -50,7 +50,7 @@ def statistic_of(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Statistic:
 
 @inner
 def combined(a: float, b: float, kind: int) -> float:
-    """The built-in t-norm of this number."""
+    """Apply the built-in t-norm that has this number."""
     if kind == _MIN:
         return min(a, b)
     return a * b if kind == _PROD else max(a + b - 1, 0.0)
@@ -58,7 +58,7 @@ def combined(a: float, b: float, kind: int) -> float:
 
 @compiled
 def _clipped_gammas(pairings: Pairings, across: Floats, y: Floats) -> Floats:
-    """The default settings, where a pair adds its difference in y, clipped at its degree in x.
+    """Return the default gamma, where a pair adds its difference in y, clipped at its degree in x.
 
     That needs no look-up, so a pairing fits in each SIMD lane.
     """
@@ -86,7 +86,7 @@ def _clipped_gammas(pairings: Pairings, across: Floats, y: Floats) -> Floats:
 
 @compiled
 def _gammas(pairings: Pairings, across: Floats, signed_up: Floats, kind: int) -> Floats:
-    """`signed_up` is positive for a concordant pair and negative for a discordant one.
+    """Return each pairing's gamma. `signed_up` is positive for a concordant pair.
 
     Each y's row is added up in order of x, so that the sums over j run over contiguous memory
     and need no reordering of float additions to be vectorised.
@@ -124,7 +124,7 @@ def tally_every_pairing(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Tal
 
 @compiled
 def _count_extremes(pairs: Floats, observed: float) -> Integers:
-    """Depth first through the rows, keeping what each later row would add with each y."""
+    """Visit every pairing depth first, keeping what each later row would add with each y."""
     n = len(pairs)
     pending, sums = np.zeros((n + 1, n, n, 2)), np.zeros((n + 1, 2))
     order, cursor = np.arange(n), np.arange(n + 1)

@@ -21,7 +21,7 @@ _OUTCOMES_PER_DRAW = _U(2**28)
 
 @inner
 def split_mix(counter: np.uint64) -> np.uint64:
-    """The SplitMix64 stream, whose counter goes up by GOLDEN."""
+    """Return the output of the SplitMix64 stream, whose counter goes up by GOLDEN."""
     bits = (counter ^ (counter >> _U(30))) * _MIX_1
     bits = (bits ^ (bits >> _U(27))) * _MIX_2
     return bits ^ (bits >> _U(31))
@@ -57,7 +57,7 @@ def shuffle(pairings: Pairings, state: NDArray[np.uint64]) -> None:
 
 @compiled
 def within_strata(pairings: Pairings, strata: Integers, firsts: Integers) -> Pairings:
-    """Each row's entries, moved to their own strata in the order that they have.
+    """Move each pairing's entries to their own strata, in the order that they have.
 
     That makes a uniform permutation a uniform one within every stratum.
     """
@@ -83,29 +83,29 @@ def product_sums(pairings: Pairings, x: Floats, y: Floats) -> Floats:
 
 
 @compiled
-def table_sums(pairings: Pairings, scores: Floats, x_class: Integers, y_class: Integers) -> Floats:
+def table_sums(pairings: Pairings, scores: Floats, x_codes: Integers, y_codes: Integers) -> Floats:
     sums = np.empty(len(pairings))
     for k, row in enumerate(pairings):
         total = 0.0
         for i in range(len(row)):
-            total += scores[x_class[i], y_class[row[i]]]
+            total += scores[x_codes[i], y_codes[row[i]]]
         sums[k] = total
     return sums
 
 
 @compiled
-def most_concordant(pairings: Pairings, x_class: Integers, y_class: Integers) -> Pairings:
-    """Each pairing with its ties broken so that both columns rise together within them."""
+def most_concordant(pairings: Pairings, x_codes: Integers, y_codes: Integers) -> Pairings:
+    """Break each pairing's ties so that both columns rise together within them."""
     n = pairings.shape[1]
-    x_starts = np.searchsorted(x_class, np.arange(x_class[-1] + 1))
-    y_starts = np.searchsorted(y_class, np.arange(y_class[-1] + 1))
+    x_starts = np.searchsorted(x_codes, np.arange(x_codes[-1] + 1))
+    y_starts = np.searchsorted(y_codes, np.arange(y_codes[-1] + 1))
     broken, x_of_y = np.empty_like(pairings), np.empty(n, np.int64)
     next_x, next_y = x_starts.copy(), y_starts.copy()
     for k, row in enumerate(pairings):
         next_x[:], next_y[:] = x_starts, y_starts
         for i in range(n):
-            x_of_y[next_y[y_class[row[i]]]] = x_class[i]
-            next_y[y_class[row[i]]] += 1
+            x_of_y[next_y[y_codes[row[i]]]] = x_codes[i]
+            next_y[y_codes[row[i]]] += 1
         for j in range(n):
             broken[k, next_x[x_of_y[j]]] = j
             next_x[x_of_y[j]] += 1
@@ -121,23 +121,23 @@ def next_tables(
     Each comes as the one pairing in which y rises within every class of x, with the log of its
     share of all pairings, but for a constant. `state` holds the last one's classes, or -1s.
     """
-    n, classes = len(state), len(y_sizes)
+    n, n_unique = len(state), len(y_sizes)
     y_starts, ends = np.cumsum(y_sizes) - y_sizes, np.repeat(np.cumsum(x_sizes), x_sizes)
     left = y_sizes.copy()
     for taken in state[state >= 0]:
         left[taken] -= 1
     logs = np.array([math.log(max(k, 1)) for k in range(n + 1)])
-    i, found = (0 if state[0] < 0 else n - 1), 0
-    while i >= 0 and found < len(pairings):
+    i, filled = (0 if state[0] < 0 else n - 1), 0
+    while i >= 0 and filled < len(pairings):
         if state[i] >= 0:
             left[state[i]] += 1
             choice = state[i] + 1
         else:
             choice = state[i - 1] if i and ends[i - 1] == ends[i] else 0
-        while choice < classes and left[choice] == 0:
+        while choice < n_unique and left[choice] == 0:
             choice += 1
         room = 0
-        for later in range(choice, classes):
+        for later in range(choice, n_unique):
             room += left[later]
         if room < ends[i] - i:
             state[i] = -1
@@ -152,7 +152,7 @@ def next_tables(
         for k in range(n):
             run = run + 1 if k and state[k] == state[k - 1] and ends[k] == ends[k - 1] else 1
             log_way -= logs[run]
-            pairings[found, k] = y_starts[state[k]]
-        log_ways[found] = log_way
-        found += 1
-    return found
+            pairings[filled, k] = y_starts[state[k]]
+        log_ways[filled] = log_way
+        filled += 1
+    return filled

@@ -15,7 +15,7 @@ BREAKINGS_PER_SHUFFLE = 16
 
 
 def layers_of(design: Designs, rng: Seed) -> list[Floats]:
-    """The ranks of x and of y, each as [layer, row]."""
+    """Return the ranks of x and of y, each as [layer, row]."""
     if design.form is not Form.BREAKINGS:
         return [side.under(design.patterns.ties)[None] for side in design.ranks]
     generator, firsts = np.random.default_rng(rng), [side.first for side in design.ranks]
@@ -25,7 +25,7 @@ def layers_of(design: Designs, rng: Seed) -> list[Floats]:
 
 
 def r4_terms(p: Floats, q: Floats) -> tuple[Floats, Floats, float]:
-    """For x and y, [row, layer, its rank in each of the four sums and then their reciprocals].
+    """Return, for x and y, [row, layer, its rank in each of the four sums and their reciprocals].
 
     Last comes what turns the total over the layers into r.
     """
@@ -71,7 +71,7 @@ def r4_values(pairings: Pairings, x: Floats, y: Floats, unit: float) -> Floats:
 
 @compiled
 def borroni_zenga_values(pairings: Pairings, x: Integers, y: Integers, scale: int) -> Floats:
-    """x and y are [layer, row]: ranks times `scale`, which makes them whole.
+    """Return each pairing's r. x and y are [layer, row]: ranks times `scale`, so whole.
 
     The distances among n whole numbers add up to Σ k·(n - k) over the gaps with k numbers below.
     """

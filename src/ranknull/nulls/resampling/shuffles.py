@@ -81,7 +81,7 @@ class Tally(NamedTuple):
 
 
 def monte_carlo_interval(count: int, total: int) -> tuple[float, float]:
-    """Clopper and Pearson's interval for the share that `count` of `total` estimates."""
+    """Return Clopper and Pearson's interval for the share that `count` of `total` estimates."""
     from scipy.special import betaincinv
 
     miss = (1 - CONFIDENCE) / 2

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ranknull.coefficients.base import Form
-from ranknull.coefficients.ranks import classes_of
+from ranknull.coefficients.ranks import codes_of
 from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers, Mask
 from ranknull.nulls.options import Options, tidy
@@ -32,7 +32,7 @@ class StratifiedColumns:
         """Rank a column in each row, with NaN for missing, given each row's stratum or -1."""
         order = labels.argsort(kind="stable")[np.count_nonzero(labels < 0) :]
         _, strata, sizes = np.unique(labels[order], return_inverse=True, return_counts=True)
-        codes = classes_of(values.take(order, 1))[0]
+        codes = codes_of(values.take(order, 1))[0]
         codes[(codes < 0).all(1)] = 0  # no pair reads a column without values
         is_present = codes >= 0
         whole = RankedColumns.of_table(

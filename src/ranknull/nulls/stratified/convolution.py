@@ -13,27 +13,27 @@ from ranknull.nulls.tails import Tails
 
 # Operations: for any design; for a point of one part's transform; and for a sum that is sorted.
 _PER_DESIGN, _PER_POINT, _PER_SUM = 2e6, 100, 400
-_MOST_POINTS, _MOST_SUMS, _FEW_VALUES = 2**24, 2e7, 5000
+_MAX_POINTS, _MAX_SUMS, _FEW_VALUES = 2**24, 2e7, 5000
 _FIRST_GRID, _AIMED_GRID = 2**14, 0.01
 # A transform's rounding leaves about six digits in a tilted tail of this size.
-_LEAST_SHARE = 1e-8
+_MIN_SHARE = 1e-8
 
 
 def at_an_end(designs: StratifiedDesigns) -> Tails:
-    """NaN unless every stratum is sorted, all in the same direction."""
-    found, (totals, log_p) = Tails.unknown(len(designs)), map(designs.sum, designs.parts.ends)
+    """Return the tails where every stratum is sorted in one direction, and NaN elsewhere."""
+    tails, (totals, log_p) = Tails.unknown(len(designs)), map(designs.sum, designs.parts.ends)
     for side in range(2):
         is_there = np.abs(totals[:, side] - designs.totals) <= designs.tolerances
-        found.values[is_there] = 0
-        found.values[is_there, side] = log_p[is_there, side]
-    return found
+        tails.values[is_there] = 0
+        tails.values[is_there, side] = log_p[is_there, side]
+    return tails
 
 
 def tails(designs: StratifiedDesigns, work: float, on_grids: bool) -> Tails:
-    """NaN where the work is not enough. On a grid the tails are upper bounds."""
-    found, parts = Tails.unknown(len(designs)), designs.parts
+    """Return NaN where the work is not enough. On a grid the tails are upper bounds."""
+    tails, parts = Tails.unknown(len(designs)), designs.parts
     if work < _PER_DESIGN:
-        return found
+        return tails
     needed = np.add.reduceat(counted.work_of(parts)[designs.members], designs.starts[:-1])
     for k in np.flatnonzero(needed + _PER_DESIGN <= work).tolist():
         members, counts = designs.entries(k)
@@ -43,24 +43,24 @@ def tails(designs: StratifiedDesigns, work: float, on_grids: bool) -> Tails:
         if not step and sum(map(len, tilted.values)) <= _FEW_VALUES:
             # Scores that are not whole still have a lattice where the strata are alike and coarse.
             step = common_step(np.concatenate(list(map(np.diff, tilted.values))))
-        most = min(work / _PER_POINT / (len(members) + 1), _MOST_POINTS)
+        most = min(work / _PER_POINT / (len(members) + 1), _MAX_POINTS)
         if step and width <= most * step:
-            found.values[k] = _on_points(tilted, counts, step, width, tolerance)
-        if found.error[k] != 0:
-            found.values[k] = _by_sorting(
-                tilted, counts, min(work / _PER_SUM, _MOST_SUMS), tolerance
+            tails.values[k] = _on_points(tilted, counts, step, width, tolerance)
+        if tails.error[k] != 0:
+            tails.values[k] = _by_sorting(
+                tilted, counts, min(work / _PER_SUM, _MAX_SUMS), tolerance
             )
         points = _FIRST_GRID
-        while on_grids and points <= most and not found.error[k] <= 2 * _AIMED_GRID:
-            found.values[k] = _on_points(tilted, counts, width / points, width, tolerance)
+        while on_grids and points <= most and not tails.error[k] <= 2 * _AIMED_GRID:
+            tails.values[k] = _on_points(tilted, counts, width / points, width, tolerance)
             points *= 2 ** math.ceil(
-                math.log2(np.fmax(np.fmin(found.error[k], 1) / _AIMED_GRID, 2))
+                math.log2(np.fmax(np.fmin(tails.error[k], 1) / _AIMED_GRID, 2))
             )
-    return found
+    return tails
 
 
 def _width(tilted: Tilted, counts: Integers) -> float:
-    """Of the totals that matter: by Bernstein's bound, the rest have a chance below e^-32."""
+    """Return the span of the totals that matter. By Bernstein's bound the rest are below e^-32."""
     ranges = np.array(list(map(np.ptp, tilted.values)))
     return min(counts @ ranges, 17 * tilted.deviation + 43 * ranges.max())
 
@@ -68,7 +68,7 @@ def _width(tilted: Tilted, counts: Integers) -> float:
 def _on_points(
     tilted: Tilted, counts: Integers, step: float, width: float, tolerance: float
 ) -> Floats:
-    """By Fourier transform, with each stratum's values rounded to the step."""
+    """Convolve by Fourier transform, with each stratum's values rounded to the step."""
     from scipy import fft
 
     length = fft.next_fast_len(int(width / step) + 2 + int(counts.sum()), real=True)
@@ -93,7 +93,7 @@ def _on_points(
     past = past[is_near]
     undone = fft.irfft(transform, length)[places[is_near] % length]
     undone *= np.exp(np.minimum(log_scale - tilted.tilt * past, 700))
-    if not undone.sum() > _LEAST_SHARE:
+    if not undone.sum() > _MIN_SHARE:
         return np.full(3, np.nan)
     upper = tilted.tails(undone.sum(), undone[past > tolerance - least].sum())
     if least == most:
@@ -106,7 +106,7 @@ def _on_points(
 
 
 def _by_sorting(tilted: Tilted, counts: Integers, most: float, tolerance: float) -> Floats:
-    """Every sum within each of two halves of the strata, which then meet in a search."""
+    """List every sum within each of two halves of the strata, which then meet in a search."""
     halves = [(np.zeros(1), np.ones(1))] * 2
     for part in np.argsort([-len(values) for values in tilted.values], kind="stable"):
         for _ in range(counts[part]):

@@ -24,7 +24,7 @@ _TABLED, _BINARY, _TREND, _PROGRAMMED, _ENUMERATED = range(5)
 # Operations: for any part; for a move of dynamic programming and each total in it; for each row
 # of an enumerated table; and for each n³ of the trend test's polynomial.
 _PER_PART, _PER_MOVE, _PER_TOTAL, _PER_ROW, _PER_CUBE = 3e5, 100, 0.3, 120, 150
-_MOST_TABLES = 2e7
+_MAX_TABLES = 2e7
 
 
 class Masses(NamedTuple):
@@ -39,7 +39,7 @@ def work_of(parts: Parts) -> Floats:
 
 
 def masses_of(parts: Parts, part: int) -> Masses:
-    """Of what the part adds to the total."""
+    """Return the distribution of what the part adds to the total."""
     if (Masses, part) not in parts.known:
         ((_, design),) = parts.designs(np.array([part]))
         _, ways, is_transposed = _plans(parts)
@@ -50,7 +50,7 @@ def masses_of(parts: Parts, part: int) -> Masses:
 
 
 def _plans(parts: Parts) -> tuple[Floats, Integers, np.ndarray]:
-    """For each part: the least work, the way that takes it, and whether to transpose."""
+    """Return each part's least work, the way that takes it, and whether to transpose."""
     if _plans not in parts.known:
         work, turns = np.full((5, len(parts)), np.inf), np.zeros(len(parts), bool)
         for at, designs in parts.designs(np.arange(len(parts))):
@@ -76,7 +76,7 @@ def _work(designs: Designs, sizes: costs.Sizes, spans: Floats) -> Floats:
         work[_PROGRAMMED] = sizes.moves * (_PER_MOVE + _PER_TOTAL * spans / designs.steps)
     else:
         # A float holds the chance of the rarest table.
-        is_few = (sizes.log_tables < math.log(_MOST_TABLES)) & (
+        is_few = (sizes.log_tables < math.log(_MAX_TABLES)) & (
             designs.patterns.log_orders[designs.x] < 690
         )
         work[_ENUMERATED, is_few] = _PER_ROW * n[is_few] * np.exp(sizes.log_tables[is_few])
@@ -114,7 +114,7 @@ def _counted(design: Designs, way: int, is_transposed: bool, least: float, most:
 
 
 def _log_masses(null: Counted) -> Floats:
-    """Each from the smaller tail, where a difference loses nothing."""
+    """Return each value's log probability from the smaller tail, where nothing cancels."""
     with np.errstate(divide="ignore", invalid="ignore"):
         upper, lower = (
             tail + np.log(-np.expm1(np.diff(tail, append=-np.inf)))
@@ -131,7 +131,7 @@ def _hypergeometric(x: Integers, y: Integers) -> Floats:
 
 
 def _inversions(sizes: list[int]) -> Floats:
-    """From the q-multinomial coefficient, in whole numbers."""
+    """Return the log probabilities of the q-multinomial coefficient, counted in whole numbers."""
     counts, placed = np.ones(1, object), max(sizes)
     for size in sorted(sizes)[:-1]:
         for k in range(1, size + 1):

@@ -54,7 +54,7 @@ class Parts:
         return self.patterns.coefficient.stratum_divisor(self.n) ** 2
 
     def designs(self, members: Integers) -> Iterator[tuple[Integers, Designs]]:
-        """Those parts in batches of one form, each with its places in `members`."""
+        """Yield those parts in batches of one form, each with its places in `members`."""
         for form in (Form.PRODUCT, Form.CONCORDANCE):
             if len(places := np.flatnonzero(self.is_product[members] == (form is Form.PRODUCT))):
                 x, y = self.x[members[places]], self.y[members[places]]
@@ -102,7 +102,7 @@ class StratifiedDesigns:
 
     @classmethod
     def of(cls, patterns: Patterns, x: Integers, y: Integers, totals: Floats) -> Self:
-        """From each pair's patterns by [pair, stratum], with -1 where a column does not vary.
+        """Make them from patterns by [pair, stratum], with -1 where a column does not vary.
 
         Parts come in an order that only their patterns decide. Each pair needs one.
         """
@@ -134,11 +134,11 @@ class StratifiedDesigns:
         return self.members[own], self.counts[own]
 
     def sum(self, of_parts: NDArray) -> NDArray:
-        """Over each design's strata."""
+        """Add up a value of each part over each design's strata."""
         return np.add.reduceat((of_parts[self.members].T * self.counts).T, self.starts[:-1])
 
     def distinct(self) -> tuple[Self, Integers]:
-        """StratifiedDesigns designs seldom repeat."""
+        """Return them all, since stratified designs seldom repeat."""
         return self, np.arange(len(self))
 
     def describe(self, serves: Callable[[str], bool]) -> tuple[str, list[str]]:

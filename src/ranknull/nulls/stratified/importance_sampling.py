@@ -20,14 +20,14 @@ from ranknull.nulls.tied.designs import NO_TERMS
 from ranknull.nulls.tied.importance_sampling import Sampler
 
 _TABLES, _SUMS = 2000, 8000
-_FEWEST_REPEATS, _MOST_COPIES = 8, 100
+_MIN_REPEATS, _MAX_COPIES = 8, 100
 # For each stratum of a sum that is drawn, in the steps of a table's draw.
 _STEPS_PER_DRAW = 30
 
 
 def tails(designs: StratifiedDesigns, budget: Budget) -> Tails:
-    """Repeats go on until the standard error is small enough, or the steps are spent."""
-    found, is_cheap = (
+    """Repeat the estimate until its standard error is small enough, or the steps are spent."""
+    tails, is_cheap = (
         Tails.unknown(len(designs)),
         counted.work_of(designs.parts) <= budget.stratum_work,
     )
@@ -35,10 +35,10 @@ def tails(designs: StratifiedDesigns, budget: Budget) -> Tails:
 
     def simulate(chosen: Integers) -> None:
         for k in chosen:
-            found.values[k] = _tails(designs.take(np.array([k])), is_cheap, error, max_steps)
+            tails.values[k] = _tails(designs.take(np.array([k])), is_cheap, error, max_steps)
 
     in_parts(simulate, [np.arange(len(designs))], 1)
-    return found
+    return tails
 
 
 def _tails(
@@ -72,7 +72,7 @@ def _tails(
         aims = tilted.sign * np.array(list(map(np.dot, tilted.values, tilted.chances)))
     steps = _SUMS * _STEPS_PER_DRAW * np.minimum(counts, list(map(len, tilted.values))).sum()
     steps += sum(
-        s.steps * _TABLES * min(c, _MOST_COPIES) for s, c in zip(samplers, counts, strict=True) if s
+        s.steps * _TABLES * min(c, _MAX_COPIES) for s, c in zip(samplers, counts, strict=True) if s
     )
     while True:
         past = _drawn_sums(tilted, counts, generator) - tilted.total
@@ -80,11 +80,11 @@ def _tails(
         estimates.append(
             tilted.tails(*(undone[past > s].sum() / _SUMS for s in (-tolerance, tolerance)))
         )
-        if len(estimates) >= _FEWEST_REPEATS:
-            found = _pooled(np.array(estimates))
+        if len(estimates) >= _MIN_REPEATS:
+            pooled = _pooled(np.array(estimates))
             # Few repeats know their own error only roughly.
-            if found[2] * (1 + 3 / len(estimates)) <= error or steps * len(estimates) > max_steps:
-                return found
+            if pooled[2] * (1 + 3 / len(estimates)) <= error or steps * len(estimates) > max_steps:
+                return pooled
         tilted = draw_nulls() if any(samplers) else tilted
 
 
@@ -94,8 +94,8 @@ def _sampler(parts: Parts, part: int, aim: float) -> Sampler:
 
 
 def _sampled(sampler: Sampler, copies: int, divisor: int, generator: np.random.Generator) -> Masses:
-    """Strata that share a sample share its error too, so it grows with their number."""
-    count = _TABLES * min(copies, _MOST_COPIES)
+    """Draw a stratum's null. Copies of it share the error, so the sample grows with them."""
+    count = _TABLES * min(copies, _MAX_COPIES)
     totals, log_weights = sampler.draw(count, generator)
     return Masses(sampler.sign * totals / divisor, log_weights - math.log(count))
 
@@ -112,7 +112,7 @@ def _drawn_sums(tilted: Tilted, counts: Integers, generator: np.random.Generator
 
 
 def _pooled(logs: Floats) -> Floats:
-    """From the repeats' log tails: those of their means, and the error of the smaller."""
+    """Return the logs of the repeats' mean tails, and the standard error of the smaller."""
     with np.errstate(invalid="ignore"):
         shares = np.exp(logs - logs.max(0))
         means = np.log(shares.mean(0)) + logs.max(0)

@@ -17,7 +17,7 @@ _MANY_STRATA = 15
 def intervals_of_strata(
     columns: StratifiedColumns, x: Integers, y: Integers, r: Floats, level: float
 ) -> Floats:
-    """[2, pair]. Both columns vary in some stratum."""
+    """Return the ends as [2, pair], for columns that both vary in some stratum."""
     ends, sizes = np.empty((2, len(x))), columns.by_stratum(columns.patterns.n)
     is_many = np.count_nonzero(sizes > 1, axis=1)[x] >= _MANY_STRATA
     for is_chosen, leave_out in ((is_many, _without_strata), (~is_many, _without_rows)):

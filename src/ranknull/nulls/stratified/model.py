@@ -32,7 +32,7 @@ class Stratified(NullModel):
     pairs_a_minute = 2**18
 
     def __init__(self, labels: Integers) -> None:
-        """`labels` has each row's stratum, from 0, or -1 if it has none."""
+        """Take each row's stratum, from 0, or -1 if it has none."""
         self.labels, self.designs_per_pair = labels, int(labels.max()) + 1
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> StratifiedColumns | None:

@@ -22,7 +22,7 @@ _VANISHING = 1e-10
 
 
 def gauss_rules(designs: Designs) -> tuple[Floats, Floats]:
-    """The points, in deviations, and their chances, by [all points or one fewer, design, point]."""
+    """Return points, in deviations, and chances, as [all points or one fewer, design, point]."""
     chosen, x, y = designs.used()
     patterns, matrices = designs.patterns.take(chosen), np.zeros((len(designs), POINTS, POINTS))
     scores = patterns.scores / np.sqrt(patterns.squares).repeat(patterns.n_unique)
@@ -41,7 +41,7 @@ def gauss_rules(designs: Designs) -> tuple[Floats, Floats]:
 
 @cache
 def _partitions() -> tuple[Integers, Floats]:
-    """A row for each partition, shortest first, and how many set partitions have its shape.
+    """Return a row for each partition, shortest first, and how many set partitions it has.
 
     A row has the sum, the length, the last part, the place of the rest, and the places of the
     rest with that part added to each of its own.
@@ -64,7 +64,7 @@ def _partitions() -> tuple[Integers, Floats]:
 
 @compiled
 def _factors(recurrence: Integers, ways: Floats, sums: Floats, factors: Floats) -> None:
-    """Each column's numbers from its power sums, times the root of the terms' constants."""
+    """Fill in each column's numbers from its power sums, times the root of the terms' constants."""
     by_order, by_length = np.ones(_ORDER + 1, np.float64), np.ones(_ORDER + 1, np.float64)
     for k in range(len(sums)):
         own, n = factors[k], sums[k, 0]
@@ -85,7 +85,7 @@ def _factors(recurrence: Integers, ways: Floats, sums: Floats, factors: Floats) 
 
 @compiled
 def _jacobi(factors: Floats, orders: Integers, x: Integers, y: Integers, matrices: Floats) -> None:
-    """By Chebyshev's algorithm: the lower half of the matrix whose eigenvalues are the points."""
+    """Fill in the Jacobi matrix, whose eigenvalues are the points, by Chebyshev's algorithm."""
     work = np.empty((3, _ORDER + 1), np.float64)
     for k in range(len(x)):
         moments, before, now = work[0], work[1], work[2]

@@ -26,25 +26,25 @@ _SLOWEST, _FINEST = 3.5, 0.7
 def of_strata(
     designs: StratifiedDesigns, spreads: Floats, hazards: Floats, variances: Floats
 ) -> Floats:
-    """`spreads` has each stratum's variance under the tilt, and `variances` their sums."""
+    """Estimate each tail's ripple, from the strata's tilted variances, `spreads`, and sums."""
     parts, members = designs.parts, designs.members
     shares = parts.patterns.untied[0] / np.maximum(parts.patterns.n * (parts.patterns.n - 1.0), 1)
     x, y = shares[parts.x], shares[parts.y]
     swaps = ((parts.n - 1) / 2 * x * y / parts.variances)[members] * spreads * designs.counts
     units = 1 / (parts.n if parts.form is Form.CONCORDANCE else parts.divisors)
-    found = np.zeros(len(designs))
+    ripple = np.zeros(len(designs))
     shared = _gaps(parts.patterns), parts.x, parts.y, units, members, swaps
-    each = designs.starts[:-1], designs.starts[1:], designs.steps, hazards, variances, found
+    each = designs.starts[:-1], designs.starts[1:], designs.steps, hazards, variances, ripple
     in_parts(_scan_each, each, 16, *shared)
     if parts.form is Form.CONCORDANCE:
         # Kendall's total keeps its parity unless the number of pairs tied in both columns changes.
         tied = designs.sum(parts.n * (parts.n - 1) / 2 * (1 - x) * (1 - y))
-        found += (designs.steps == 1) * hazards / 2 * np.exp(-tied)
-    return found
+        ripple += (designs.steps == 1) * hazards / 2 * np.exp(-tied)
+    return ripple
 
 
 def _gaps(patterns: Patterns) -> Floats:
-    """[pattern, sample]: differences in score between two rows of different classes."""
+    """Return [pattern, sample]: differences in score between two rows of different classes."""
     sizes, n = patterns.sizes, patterns.n.repeat(patterns.n_unique)
     first, last = patterns.starts[:-1, None], patterns.starts[1:, None] - 1
     even = (np.arange(_GAPS) + 0.5) / _GAPS
@@ -72,10 +72,10 @@ def _scan_each(
     steps: Floats,
     hazards: Floats,
     variances: Floats,
-    found: Floats,
+    ripple: Floats,
 ) -> None:
     turns = np.empty(_SWAPS, np.float64)
-    for k in range(len(found)):
+    for k in range(len(ripple)):
         whole, hazard, deviation = 0.0, hazards[k], math.sqrt(variances[k])
         for e in range(firsts[k], stops[k]):
             whole += swaps[e]
@@ -107,4 +107,4 @@ def _scan_each(
             stride = stride if stride > _FINEST else _FINEST
             squares += height * height * math.exp(-2 * damping) * _FINEST / math.sqrt(math.pi)
             frequency += stride / deviation
-        found[k] = math.sqrt(squares)
+        ripple[k] = math.sqrt(squares)

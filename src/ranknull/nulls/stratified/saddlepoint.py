@@ -14,13 +14,13 @@ from ranknull.nulls.stratified.designs import StratifiedDesigns
 from ranknull.nulls.stratified.shapes import points_of
 from ranknull.nulls.tails import Tails
 
-_MOST_STEPS, _TOLERANCE = 60, 1e-6
+_MAX_STEPS, _TOLERANCE = 60, 1e-6
 # The tilt; the exponent of the tail; the tilted cumulants; and how far the twins move the exponent.
 _TILT, _RATE, _SECOND, _THIRD, _FOURTH, _DOUBT = range(6)
 
 
 def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> Tails:
-    """NaN where the total is too near its end. `points_of` has the other arguments."""
+    """Return NaN where the total is too near its end. `points_of` explains the other arguments."""
     aim = Aim.at(designs.totals, designs.steps, designs.deviations)
     solved, spreads = np.full((len(designs), 6), np.nan), np.zeros(len(designs.members))
     shared = *points_of(designs, by_moments, stratum_work), designs.members, designs.counts, spreads
@@ -45,13 +45,13 @@ def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> 
 
 
 def _log_esscher(pull: Floats, skew: Floats) -> Floats:
-    """Of a tail over its exponential bound, from the tilt times the tilted deviation."""
+    """Return the log of a tail over its exponential bound, by Esscher's approximation."""
     normal = erfcx(pull / math.sqrt(2)) / 2
     return np.log(normal - skew / 6 * (pull**3 * normal - (pull**2 - 1) / math.sqrt(2 * math.pi)))
 
 
 def normal_tails(designs: StratifiedDesigns) -> Tails:
-    """With the exact variance, and half a step's correction where there is a lattice."""
+    """Use the exact variance, and half a step's correction where there is a lattice."""
     z, half = designs.totals / designs.deviations, designs.steps / 2 / designs.deviations
     return Tails(np.array([log_ndtr(half - z), log_ndtr(half + z), 0 * z]).T)
 
@@ -70,18 +70,18 @@ def _solve_each(
     deviations: Floats,
     solved: Floats,
 ) -> None:
-    """Also fills `spreads` with the tilted variance of each stratum."""
+    """Solve for each saddlepoint, and fill `spreads` with the tilted variance of each stratum."""
     for k in range(len(goals)):
         sign, goal = math.copysign(1.0, goals[k]), abs(goals[k])
         tilt, low, high = goal / (deviations[k] * deviations[k]), 0.0, np.inf
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             value = mean = second = third = fourth = 0.0
             for e in range(firsts[k], stops[k]):
                 own = slice(starts[members[e]], starts[members[e] + 1])
-                found, count = _cumulants(values[0, own], logs[0, own], sign * tilt), counts[e]
-                value, mean = value + count * found[0], mean + count * sign * found[1]
-                second, third = second + count * found[2], third + count * sign * found[3]
-                fourth, spreads[e] = fourth + count * found[4], found[2]
+                terms, count = _cumulants(values[0, own], logs[0, own], sign * tilt), counts[e]
+                value, mean = value + count * terms[0], mean + count * sign * terms[1]
+                second, third = second + count * terms[2], third + count * sign * terms[3]
+                fourth, spreads[e] = fourth + count * terms[4], terms[2]
             short = goal - mean
             if short * short < _TOLERANCE * _TOLERANCE * second:
                 doubt = 0.0
@@ -104,7 +104,7 @@ def _solve_each(
 def _cumulants(
     values: Floats, logs: Floats, tilt: float
 ) -> tuple[float, float, float, float, float]:
-    """The generating function, and its first four derivatives."""
+    """Return the cumulant generating function, and its first four derivatives."""
     top, mode = -np.inf, 0.0
     for j in range(len(values)):
         if logs[j] + tilt * values[j] > top:

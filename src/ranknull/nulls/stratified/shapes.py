@@ -13,7 +13,7 @@ from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.saddlepoint import solver_of
 
 # In deviations: between the points of a density, and the least that they reach.
-_SPACING, _LEAST_REACH = 0.6, 7.0
+_SPACING, _MIN_REACH = 0.6, 7.0
 # As a share of the way to a null's end: how near it a saddlepoint is looked for. Kendall's solver
 # is slow there.
 _NEAREST_END = {Form.PRODUCT: 0.004, Form.CONCORDANCE: 0.15}
@@ -29,7 +29,7 @@ class Points(NamedTuple):
 
     @classmethod
     def joined(cls, count: int, pieces: list[tuple[Integers, Floats, Floats]]) -> Self:
-        """From the part that each point belongs to, the values and the logs."""
+        """Join pieces that each have their points' parts, values and logs."""
         owners, values, logs = (np.concatenate(one, -1) for one in zip(*pieces, strict=True))
         order = owners.argsort(kind="stable")
         starts = np.append(0, np.bincount(owners, minlength=count).cumsum())
@@ -37,7 +37,7 @@ class Points(NamedTuple):
 
 
 def points_of(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> Points:
-    """From moments where those are wanted and known; else counted if that is cheap; else smooth."""
+    """Put each part on points: from its moments if wanted, by a cheap count, or by a density."""
     parts, pieces = designs.parts, []
     left = np.flatnonzero(np.bincount(designs.members, minlength=len(parts)))
     if by_moments and len(chosen := left[parts.is_product[left]]):
@@ -61,17 +61,17 @@ def points_of(designs: StratifiedDesigns, by_moments: bool, stratum_work: float)
 
 
 def _reaches(designs: StratifiedDesigns) -> Floats:
-    """How many of its own deviations each part may be tilted by, generously."""
+    """Return, generously, how many of its own deviations each part may be tilted by."""
     pulls = (np.abs(designs.totals) / designs.deviations**2).repeat(np.diff(designs.starts))
     reaches = np.zeros(len(designs.parts))
     np.maximum.at(reaches, designs.members, pulls)
-    return _LEAST_REACH + 1.5 * reaches * np.sqrt(designs.parts.variances)
+    return _MIN_REACH + 1.5 * reaches * np.sqrt(designs.parts.variances)
 
 
 def _densities(
     parts: Parts, members: Integers, plain: Designs, reaches: Floats
 ) -> tuple[Integers, Floats, Floats]:
-    """Saddlepoint densities, as masses on a grid."""
+    """Return saddlepoint densities, as masses on a grid."""
     (most, least), deviations = parts.ends[0][members].T, np.sqrt(parts.variances[members])
     spans = most - least
     owners, places = _grid(-least / spans, deviations / spans, reaches, _NEAREST_END[plain.form])
@@ -100,7 +100,7 @@ def _densities(
 def _grid(
     means: Floats, deviations: Floats, reaches: Floats, nearest: float
 ) -> tuple[Integers, Floats]:
-    """Each point's null and its place there, evenly in the logit. All are shares of the range."""
+    """Return each point's null and its place there, even in the logit, as shares of the range."""
     steps = _SPACING * np.minimum(deviations / (means * (1 - means)), 0.5)
     lowest = np.maximum(means - reaches * deviations, nearest * means)
     highest = np.minimum(means + reaches * deviations, 1 - nearest * (1 - means))

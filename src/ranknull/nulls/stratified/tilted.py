@@ -11,11 +11,11 @@ import numpy as np
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.stratified.counts import Masses
 
-_MOST_STEPS = 60
+_MAX_STEPS = 60
 
 
 class Tilted(NamedTuple):
-    """Of the tail that lies away from 0, which is mirrored to make it the upper one."""
+    """The nulls for the tail that lies away from 0, which is mirrored to be the upper one."""
 
     sign: int
     total: float
@@ -32,7 +32,7 @@ class Tilted(NamedTuple):
         values, logs = map(np.concatenate, zip(*parts, strict=True))
         values, total, starts = sign * values, sign * total, np.cumsum([0, *lengths[:-1]])
         tilt, low, high = 0.0, 0.0, math.inf
-        for step in range(_MOST_STEPS):
+        for step in range(_MAX_STEPS):
             exponents = logs + tilt * values
             tops = np.maximum.reduceat(exponents, starts)
             chances = np.exp(exponents - tops.repeat(lengths))
@@ -43,7 +43,7 @@ class Tilted(NamedTuple):
             short, variance = float(total - counts @ means), float(counts @ squares)
             if (
                 short * short <= variance / 100
-                or step == _MOST_STEPS - 1
+                or step == _MAX_STEPS - 1
                 or (short < 0 and not tilt)
             ):
                 break
@@ -58,7 +58,7 @@ class Tilted(NamedTuple):
         return cls(sign, total, tilt, log_factor, math.sqrt(variance), *split)
 
     def tails(self, reached: float, beyond: float) -> tuple[float, float]:
-        """The logs of the upper and the lower tail, from those sums of undone chances."""
+        """Return the logs of the upper and the lower tail, from those sums of undone chances."""
         outer, strict = (
             min(0.0, self.log_factor + math.log(share)) if share > 0 else -math.inf
             for share in (reached, beyond)

@@ -23,7 +23,7 @@ from ranknull.nulls.tails import Tails
 from ranknull.nulls.tied.designs import NO_TERMS, Designs
 
 _BINS = 48
-_FIRST_DRAWS, _MOST_DRAWS_AT_ONCE = 2000, 500_000
+_FIRST_DRAWS, _MAX_DRAWS_AT_ONCE = 2000, 500_000
 # From this size on, a class is filled cell by cell rather than row by row.
 _LARGE_CLASS = 24
 _CONCORDANCE_ROUNDS = 6
@@ -33,19 +33,19 @@ _NEGLIGIBLE = 1e-9
 def tails(designs: Designs, budget: Budget) -> Tails:
     """Draw until the standard error is small enough, or the steps are spent."""
     error, max_steps = budget.sampling_error, budget.sampling_steps
-    found = Tails.unknown(len(designs))
+    tails = Tails.unknown(len(designs))
 
     def simulate(terms: Floats, members: Integers, totals: Floats, tolerances: Floats) -> None:
         for k, total, tolerance in zip(members, totals, tolerances, strict=True):
-            found.values[k] = Sampler(designs, k, terms, total).tails(tolerance, error, max_steps)
+            tails.values[k] = Sampler(designs, k, terms, total).tails(tolerance, error, max_steps)
 
     for members, terms, *each in designs.sums():
         in_parts(simulate, (np.arange(len(designs))[members], *each), 1, terms)
-    return found
+    return tails
 
 
 class Sampler:
-    """Of the tail that lies away from the mean, which y is reversed to make the upper one."""
+    """Draws tables for the tail that lies away from the mean, reversing y for the lower."""
 
     def __init__(self, designs: Designs, k: int, terms: Floats, total: float) -> None:
         patterns, x, y = designs.patterns, designs.x[k], designs.y[k]
@@ -98,7 +98,7 @@ class Sampler:
         self.steps = (len(bins) + 10) * np.minimum(counts[:-1], _LARGE_CLASS).sum() + 10 * mixed
 
     def _tilted(self, scores: Floats, rows: Floats, columns: Floats) -> Floats:
-        """Each row's shares in the likeliest table that has about the observed total."""
+        """Return each row's shares in the likeliest table that has about the observed total."""
         if not self._is_concordance:
             return _shares(scores, rows, columns, self._total / self._n)
         # Kendall's total is quadratic, so its scores are its gradient at the table so far.
@@ -106,12 +106,12 @@ class Sampler:
         table, goal = np.outer(rows, columns), self._total / self._n**2
         for step in range(_CONCORDANCE_ROUNDS):
             gradient = across @ table @ up.T
-            found = _shares(gradient, rows, columns, goal + (gradient * table).sum() / 2)
-            table = (table + rows[:, None] * found) / 2 if step else rows[:, None] * found
-        return found
+            shares = _shares(gradient, rows, columns, goal + (gradient * table).sum() / 2)
+            table = (table + rows[:, None] * shares) / 2 if step else rows[:, None] * shares
+        return shares
 
     def draw(self, count: int, generator: np.random.Generator) -> tuple[Floats, Floats]:
-        """Tables' totals, times `sign`, and the logs of their weights."""
+        """Return the totals of so many tables, times `sign`, and the logs of their weights."""
         state, drawn = generator.integers(2**64, dtype=np.uint64), np.empty((2, count))
         _draw(*self._plan, self._is_concordance, log_factorial_table(self._n), state, drawn)
         return drawn[0] + self._base, drawn[1]
@@ -134,16 +134,18 @@ class Sampler:
             with np.errstate(all="ignore"):
                 errors = np.sqrt(np.abs(np.exp(sums[:, 1] - 2 * sums[:, 0]) - 1 / done))
                 other = np.log1p(-np.exp(beyond))
-                found = errors[0] if reached < other else errors[1] * np.exp(beyond - other)
-            found = 0.0 if reached == 0 and beyond == -np.inf else found
-            needed = done * (1.1 * (found / error) ** 2 - 1) if found < 0.3 else 3 * done
-            further = 0 if found <= error else min(needed, 20 * done, most - done)
-            wanted = int(np.clip(further, 0, _MOST_DRAWS_AT_ONCE))
-        return np.array([*(reached, other)[:: self.sign], found])
+                reached_error = errors[0] if reached < other else errors[1] * np.exp(beyond - other)
+            reached_error = 0.0 if reached == 0 and beyond == -np.inf else reached_error
+            needed = (
+                done * (1.1 * (reached_error / error) ** 2 - 1) if reached_error < 0.3 else 3 * done
+            )
+            further = 0 if reached_error <= error else min(needed, 20 * done, most - done)
+            wanted = int(np.clip(further, 0, _MAX_DRAWS_AT_ONCE))
+        return np.array([*(reached, other)[:: self.sign], reached_error])
 
 
 def _bin_starts(sizes: Integers) -> Integers:
-    """The first class of each bin. Bins are narrow at the ends, and a large class has its own."""
+    """Return the first class of each bin. A large class has its own."""
     if len(sizes) <= _BINS:
         return np.arange(len(sizes))
     width = (sizes.sum() - sizes.max()) / _BINS
@@ -153,7 +155,7 @@ def _bin_starts(sizes: Integers) -> Integers:
 
 
 def _shares(scores: Floats, rows: Floats, columns: Floats, mean: float) -> Floats:
-    """At the very end of the null no tilt will do, so the aim is lowered until one does."""
+    """Return the likeliest table's shares. At the null's very end, aim lower until a tilt does."""
     scores, centre, deviation = standardized(scores, rows, columns)
     for shortfall in 2.0 ** np.arange(-10, 0):
         goal = (1 - shortfall) * (mean - centre) / deviation
@@ -168,7 +170,7 @@ def _draw(
     expected: Floats,
     later: Floats,
     bins: Integers,
-    classes: Integers,
+    codes: Integers,
     a: Floats,
     b: Floats,
     terms: Floats,
@@ -178,7 +180,7 @@ def _draw(
     drawn: Floats,
 ) -> None:
     """Fill `drawn` with each table's total, and the log of its weight."""
-    n, width = len(classes), len(bins)
+    n, width = len(codes), len(bins)
     free, ends = np.empty(width, np.int64), np.empty(width, np.int64)
     picks = np.empty((n + 1, 2), np.int64)
     used = np.empty(len(b) + 1, np.int64)
@@ -224,8 +226,8 @@ def _draw(
                     for _ in range(count):
                         state, uniform = _uniform(state)
                         at, end = start + int(uniform * free[j]), start + free[j] - 1
-                        picks[picked, 0], picks[picked, 1] = classes[at], 1
-                        classes[at], classes[end] = classes[end], classes[at]
+                        picks[picked, 0], picks[picked, 1] = codes[at], 1
+                        codes[at], codes[end] = codes[end], codes[at]
                         picked += 1
                         free[j] -= 1
                 j += 1
@@ -247,14 +249,14 @@ def _draw(
 
 @inner
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
-    """The next state of a SplitMix64 stream, and a number in [0, 1)."""
+    """Return the next state of a SplitMix64 stream, and a number in [0, 1)."""
     state += GOLDEN
     return state, (split_mix(state) >> np.uint64(12)) * 2.0**-52
 
 
 @inner
 def _choose(free: Integers, odds: Floats, sums: Floats, uniform: float) -> tuple[int, float]:
-    """A bin, with chances in proportion to free·odds; and the sum of those."""
+    """Return a bin, drawn with chances in proportion to free·odds, and the sum of those."""
     whole, chosen = 0.0, 0
     for j in range(len(free)):
         whole += free[j] * odds[j]
@@ -266,7 +268,7 @@ def _choose(free: Integers, odds: Floats, sums: Floats, uniform: float) -> tuple
 
 @inner
 def _odds_ratio(own: Floats, later: Floats, column: int) -> float:
-    """Of this row against the later ones, in this bin against the later ones."""
+    """Return the odds of this row against the later ones, in this bin against the later ones."""
     own_rest = later_rest = 1e-300
     for j in range(column + 1, len(own)):
         own_rest, later_rest = own_rest + own[j], later_rest + later[j]
@@ -277,7 +279,7 @@ def _odds_ratio(own: Floats, later: Floats, column: int) -> float:
 def _noncentral(
     here: int, after: int, need: int, ratio: float, chances: Floats, uniform: float
 ) -> tuple[int, float]:
-    """A draw from Fisher's noncentral hypergeometric law, and the log of its probability."""
+    """Return a draw from Fisher's noncentral hypergeometric law, and its log probability."""
     least, most = need - after if need > after else 0, need if need < here else here
     linear = ratio * (here + need) + after - need
     root = math.sqrt(abs(linear * linear - 4 * (ratio - 1) * ratio * here * need))

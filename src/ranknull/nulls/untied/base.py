@@ -209,22 +209,22 @@ class Null(ABC):
 
     @abstractmethod
     def _pvalues(self, r: Floats, alternative: str, log: bool) -> Floats:
-        """For a flat array without NaN."""
+        """Return the p-values of a flat array that has no NaN."""
 
     @abstractmethod
     def _critical(self, alpha: Floats, sign: int, liberal: bool) -> Floats:
-        """One-sided critical values, in the upper tail (`sign` 1) or the lower (-1)."""
+        """Return one-sided critical values, in the upper tail (`sign` 1) or the lower (-1)."""
 
     def _critical_source(self, alpha: float) -> str:
-        """Where the one-sided critical value comes from, which can differ from the p-values."""
+        """Say where the one-sided critical value comes from, which the p-values may not."""
         return self.source
 
     def _pvalue_function(self, alternative: str, log: bool) -> Callable[[float], float]:
-        """The p-value of one number at a time."""
+        """Return a function that gives the p-value of one number at a time."""
         return lambda r: float(self._pvalues(np.array([r]), alternative, log)[0])
 
     def _bounds(self, r: Floats, p: Floats, alternative: str) -> tuple[Floats, Floats] | None:
-        """On each p-value: sure ones for a count, and a 99% interval for a simulation."""
+        """Return each p-value's bounds: sure for a count, and 99% for a simulation."""
         return None
 
 

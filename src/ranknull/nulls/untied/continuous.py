@@ -39,10 +39,10 @@ class ContinuousNull(Null):
 
     @abstractmethod
     def _log_beyond(self, x: Floats, sign: int) -> Floats:
-        """log P(sign·X > x) for the continuous X."""
+        """Return log P(sign·X > x) for the continuous X."""
 
     def _point_with_beyond(self, q: Floats, sign: int) -> Floats:
-        """The x with P(sign·X > x) = q."""
+        """Return the x with P(sign·X > x) = q."""
         low, high = np.full(q.shape, -2.0), np.full(q.shape, 2.0)
         for _ in range(60):
             middle = (low + high) / 2

@@ -43,7 +43,7 @@ class _UpperTail:
         return np.array([tail / tails[-1] for tail in reversed(tails)])
 
     def values(self, log: bool, doubled: bool = False) -> Floats:
-        """The p-value on each step. Past the last value, it stays at the least there is."""
+        """Return the p-value on each step. Past the last value, it stays at the least there is."""
         values = self.null.log_greater if log else self._p
         values = np.append(values, values[-1])
         return two_sided(values, log) if doubled else values
@@ -185,7 +185,7 @@ class ExactNull(Null):
         return p if self._is_sure else self._lowest_pvalues(r, alternative), p
 
     def _lowest_pvalues(self, r: Floats, alternative: str) -> Floats:
-        """On a grid, from the cells that surely lie beyond r."""
+        """Return a grid's lower bounds, from the cells that surely lie beyond r."""
         low = self._pvalues(r, alternative, False, sure=True)
         # Inside the outermost cell, nothing is sure to lie further out but the one permutation.
         total = sum(self._null.counts or ())

@@ -17,7 +17,7 @@ from ranknull.tables.fitted import PEARSON, VGGFR, Arrays
 
 Curve = Any  # a distribution of ranknull.distributions
 
-_FEWEST_TO_INTERPOLATE = 16_384
+_MIN_TO_INTERPOLATE = 16_384
 
 
 class FittedNull(ContinuousNull):
@@ -43,7 +43,7 @@ class FittedNull(ContinuousNull):
         def log_tail(x: Floats) -> Floats:
             return self._curve.logsf(x) if sign > 0 else self._curve.logcdf(-x)
 
-        if len(x) < _FEWEST_TO_INTERPOLATE:
+        if len(x) < _MIN_TO_INTERPOLATE:
             return log_tail(x)
         if sign not in self._interpolated:
             self._interpolated[sign] = Interpolated(log_tail, self.var() ** 0.5)
@@ -69,17 +69,17 @@ class FittedNull(ContinuousNull):
 
 
 def on_grid(values: Floats, grid: Floats) -> Any:
-    """The index of each value in an ascending grid, or -1 if it is not there."""
+    """Return the index of each value in an ascending grid, or -1 if it is not there."""
     index = np.minimum(grid.searchsorted(values - 1e-14 * np.abs(values)), len(grid) - 1)
     return np.where(np.isclose(grid[index], values, rtol=1e-14, atol=0), index, -1)
 
 
 def vggfr_parameters(coefficient: RankCoefficient, n: int) -> tuple[VGGFRFit, str]:
-    """The fit without ties, and its source."""
+    """Return the fit without ties, and its source."""
     if not coefficient.is_symmetric:
         raise ValueError(f"VGGFR is symmetric, and the null of {coefficient.name} is skewed")
-    if found := VGGFR.row(coefficient.name, n):
-        arrays, row = found
+    if tabled := VGGFR.row(coefficient.name, n):
+        arrays, row = tabled
         values = (float(arrays[name][row]) for name in ("lambda1", "lambda2", "loss"))
         return VGGFRFit(*values), "table"
     return fit_vggfr(null_moments(coefficient, n)), "live"
@@ -116,7 +116,7 @@ def pearson_curve_null(outline: Outline, tabulated: tuple[str, int] | None = Non
 
 
 def student_curve(moments: Moments) -> Curve:
-    """The law of r when r·√(ν/(1 - r²)) is Student's t with ν = 1/μ2 - 1: a symmetric beta."""
+    """Return the symmetric beta for which r·√(ν/(1 - r²)) is Student's t, with ν = 1/μ2 - 1."""
     from ranknull.distributions import pearson
 
     shape = (1 / moments.mu2 - 1) / 2

@@ -9,11 +9,11 @@ from ranknull.counting.enumeration import LARGEST_N_TO_SORT
 from ranknull.tables.fitted import KURTOSIS, Arrays
 
 _LIVE_SIMULATED_RANKS = 20_000_000
-_FEWEST_LIVE_DRAWS = 2000
+_MIN_LIVE_DRAWS = 2000
 
 
 def null_moments(coefficient: RankCoefficient, n: int, kurtoses: Arrays | None = None) -> Moments:
-    """`kurtoses` is the coefficient's group of the kurtosis table, if not the installed one's."""
+    """Return the moments, with any kurtosis from this group of a table, or the installed one."""
     moments = coefficient.moments(n)
     if not (isinstance(coefficient, SimulatedKurtosis) and math.isnan(moments.mu4)):
         return moments
@@ -23,7 +23,7 @@ def null_moments(coefficient: RankCoefficient, n: int, kurtoses: Arrays | None =
         kurtosis = kurtoses["kurtosis"][kurtoses["n"] == n][0]
     elif kurtoses:
         kurtosis = limit + (terms * kurtoses["curve"]).sum()
-    elif _LIVE_SIMULATED_RANKS // n >= _FEWEST_LIVE_DRAWS:
+    elif _LIVE_SIMULATED_RANKS // n >= _MIN_LIVE_DRAWS:
         kurtosis = measured_kurtosis(coefficient, n, _LIVE_SIMULATED_RANKS // n, seed=n)[0]
     else:
         kurtosis = limit
@@ -33,7 +33,7 @@ def null_moments(coefficient: RankCoefficient, n: int, kurtoses: Arrays | None =
 def measured_kurtosis(
     coefficient: RankCoefficient, n: int, draws: int, seed: "int | np.random.SeedSequence"
 ) -> tuple[float, float]:
-    """The kurtosis and its standard error: counted for small n, and otherwise simulated."""
+    """Return the kurtosis and its standard error: counted for small n, or else simulated."""
     from ranknull.nulls.resampling.shuffles import shuffled_statistics
     from ranknull.nulls.resampling.statistics import untied_statistic
 

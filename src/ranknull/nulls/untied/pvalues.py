@@ -10,7 +10,7 @@ _BLOCK = 2**15
 
 
 def pvalues_under(null: Null, r: Floats, alternative: str, log: bool) -> Floats:
-    """For a flat array; NaN gives NaN."""
+    """Return the p-values of a flat array, with NaN for NaN."""
     result = np.empty(len(r))
     for start in range(0, len(r), _BLOCK):
         block, into = r[start : start + _BLOCK], result[start : start + _BLOCK]
@@ -24,5 +24,5 @@ def pvalues_under(null: Null, r: Floats, alternative: str, log: bool) -> Floats:
 
 
 def bounds_under(null: Null, r: Floats, p: Floats, alternative: str) -> tuple[Floats, Floats]:
-    """NaN where the null has none."""
+    """Return the p-values' bounds, or NaN where the null has none."""
     return null._bounds(r, p, alternative) or (np.full(len(r), np.nan), np.full(len(r), np.nan))

@@ -25,7 +25,7 @@ _RAMP = 0.02
 # Interpolating adds no error to speak of down to this depth, which is p = 1e-12.
 _SMOOTH_DEPTH = 28.0
 # Pairings that are mirror images of each other share a value, so the last few come in fours.
-_MOST_SHARING = 4
+_MAX_SHARING = 4
 
 Source = tuple[Arrays, int]
 
@@ -47,7 +47,7 @@ class Row(NamedTuple):
 
 
 def sources_for(coefficient: RankCoefficient, n: int) -> dict[int, Source]:
-    """The row of n, or the four that it lies among, or none."""
+    """Return the row of n, or the four that it lies among, or none."""
     rows = {
         size: (arrays, row)
         for arrays in reversed(TAILS.groups(coefficient.name) if coefficient.has_tail_table else ())
@@ -73,7 +73,7 @@ def _spaced(sizes: list[int]) -> list[int]:
 
 
 def row_at(coefficient: RankCoefficient, n: int, sources: dict[int, Source]) -> Row:
-    """At each depth, a cubic in log n through the rows' points, on a scale where they barely move.
+    """Interpolate the rows by a cubic in log n at each depth, on a scale where they barely move.
 
     A normal sample's r has the depth -(n/2)·log(1 - r²), and that suggests the scale.
     """
@@ -123,7 +123,7 @@ class SimulatedNull(ContinuousNull):
         return log_p
 
     def _log_tail(self, r: Floats, sign: int) -> Floats:
-        """An r between two of the lattice has the tail of the next, but for a continuous ramp."""
+        """Give an r between two of the lattice the tail of the next, but for a continuous ramp."""
         if step := self._outline.step:
             whole, part = np.divmod((1 - r) / step, 1)
             r = 1 - step * (whole + np.maximum(part - (1 - _RAMP), 0) / _RAMP)
@@ -143,7 +143,7 @@ class SimulatedNull(ContinuousNull):
         return np.where(is_last, 1.0, self._on_lattice(r - ROUNDING, np.floor).clip(-1, 1))
 
     def _on_lattice(self, r: Floats, rounded: np.ufunc) -> Floats:
-        """The steps are counted from 1 downwards."""
+        """Round r to the lattice, whose steps are counted from 1 downwards."""
         return 1 - self._outline.step * rounded((1 - r) / self._outline.step)
 
     def _point_with_beyond(self, q: Floats, sign: int) -> Floats:
@@ -165,7 +165,7 @@ class SimulatedNull(ContinuousNull):
         if not self._shift:
             # A line between two points passes over the step of a single value.
             share = np.exp(self._outline.upper.log_p - log_p)
-            reach += _MOST_SHARING * share * (1 - share)
+            reach += _MAX_SHARING * share * (1 - share)
         # The larger tail is off by as much as the smaller, which is a smaller share of it.
         reach *= np.expm1(np.minimum(-log_p, LOG_2))
         ends = np.maximum(log_p - reach, self._outline.upper.log_p), np.minimum(log_p + reach, 0)
@@ -175,7 +175,7 @@ class SimulatedNull(ContinuousNull):
 
 
 def _to_the_end(row: Row, end: float, deepest: float) -> Row:
-    """Where a row stops short, little is known but that it falls to the one best pairing."""
+    """Carry on a row that stops short, knowing only that it falls to the one best pairing."""
     if row.x[-1] >= end - ROUNDING:
         return row
     before = int(row.depth.searchsorted(0.9 * row.depth[-1])) - 1

@@ -1,5 +1,6 @@
-"""Tails of any statistic, at any depth, from random walks among the pairings.
+"""Tails of any statistic, at any depth, from Markov chains among the pairings (MCMC).
 
-`kernels` take the steps, `walkers` say which kernel serves a statistic, `ascent` pushes the walks
-out into the tail, and `weights` turns what they saw back into null probabilities.
+`kernels` take Metropolis steps, `proposals` say which kernel serves a statistic, `tempering` pushes
+the walkers out into the tail, and `weights` turns what they saw back into null probabilities.
+`estimate` puts these together for one sample.
 """

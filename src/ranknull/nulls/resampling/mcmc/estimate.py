@@ -1,6 +1,6 @@
-"""One tail that shuffles cannot reach, from walks that are pushed out to the observed r.
+"""One tail that shuffles cannot reach, from Markov chains that are pushed out to the observed r.
 
-Walks fail where a few rows among very many carry the statistic, since the swap that matters is
+Chains fail where a few rows among very many carry the statistic, since the swap that matters is
 hardly ever tried. So every stage must fit the last, and a bound is checked from the other side.
 """
 
@@ -13,18 +13,18 @@ from numpy.typing import NDArray
 from ranknull.coefficients.base import Coefficient, Form, RankCoefficient
 from ranknull.common.types import Floats
 from ranknull.nulls.resampling.mcmc.kernels import Indices
-from ranknull.nulls.resampling.mcmc.proposals import FEWEST_WALKERS, Proposal, proposal_for_sample
+from ranknull.nulls.resampling.mcmc.proposals import MIN_WALKERS, Proposal, proposal_for_sample
 from ranknull.nulls.resampling.mcmc.tempering import DRIFT, Stage, ascend, fall_back
 from ranknull.nulls.resampling.mcmc.weights import jackknife_error, log_tails
 
 # For each of the fewest walkers at each tilt, on a first ascent that finds out what one costs.
-_FEWEST_DRAWS = 8
+_MIN_DRAWS = 8
 # Student's t for a 99% interval, with that many walkers.
 _REACH = 2.75
 # Five times what chance gives with the fewest draws.
-_MOST_MISFIT = 0.45
+_MAX_MISFIT = 0.45
 # An interval that reaches further up than a factor of three says too little about its middle.
-_WIDEST = 1.1
+_MAX_REACH = 1.1
 _ORDERS_OF_TIES = 100
 _SHARE_FOR_EACH_TAIL, _NEGLIGIBLE = 0.8, 7.0
 
@@ -71,7 +71,7 @@ def of_sample(
     rng: np.random.Generator,
     limits: Limits,
 ) -> Estimate:
-    """The upper tail (`sign` 1), the lower (-1), or that of |r| (0)."""
+    """Estimate the upper tail (`sign` 1), the lower (-1), or that of |r| (0)."""
     proposal = proposal_for_sample(coefficient, ties, x, y, rng)
     is_noisy = isinstance(coefficient, RankCoefficient) and coefficient.form(ties) is Form.BREAKINGS
     orders = _ORDERS_OF_TIES if is_noisy else 1
@@ -89,7 +89,7 @@ def of_sample(
 def _both_tails(
     proposal: Proposal, target: Target, rng: np.random.Generator, limits: Limits
 ) -> Estimate:
-    """P(|R| ≥ r). The other side of the null may not reach so far, and then adds nothing."""
+    """Estimate P(|R| ≥ r). The null's other side may not reach so far, and then adds nothing."""
     limits = limits._replace(work=limits.work * _SHARE_FOR_EACH_TAIL)
     if (own := _tail(proposal, target, rng, limits)) == UNKNOWN:
         return own
@@ -100,25 +100,25 @@ def _both_tails(
 
 
 def _tail(proposal: Proposal, target: Target, rng: np.random.Generator, limits: Limits) -> Estimate:
-    draws = max(4.0, _FEWEST_DRAWS * FEWEST_WALKERS / proposal.walkers)
-    found, error, spent = _attempt(proposal, target, rng, draws, limits)
+    draws = max(4.0, _MIN_DRAWS * MIN_WALKERS / proposal.walkers)
+    first, error, spent = _attempt(proposal, target, rng, draws, limits)
     # A longer ascent wastes less on settling, which leaves room for its cost to vary.
     if spent and (more := min((error / limits.error) ** 2, limits.work / spent - 1)) > 1.5:
         longer = limits._replace(work=1.5 * limits.work)
         again, _, cost = _attempt(proposal, target, rng, more * draws, longer)
         # If it only ran out of work, the first stands. If its stages misfit, the first is in doubt.
-        return found if again.low == -math.inf < found.low and cost > limits.work else again
-    return found
+        return first if again.low == -math.inf < first.low and cost > limits.work else again
+    return first
 
 
 def _attempt(
     proposal: Proposal, target: Target, rng: np.random.Generator, draws: float, limits: Limits
 ) -> tuple[Estimate, float, float]:
-    """Also the walk's own standard error, and its cost."""
+    """Return one ascent's estimate, the chains' own standard error, and the cost."""
     points, stages, spent = target.r - DRIFT, [], 0.0
     for stage in ascend(proposal, target.sign, points[-1], lambda depth: draws, rng, limits.work):
         spent = stage.cost
-        if not stage.misfit <= _MOST_MISFIT:
+        if not stage.misfit <= _MAX_MISFIT:
             break
         stages.append(stage)
         if stage.log_bound(points[0])[-1] < limits.deepest:
@@ -135,11 +135,11 @@ def _attempt(
 
 
 def _with_interval(log_p: float, low: float, high: float) -> Estimate:
-    return Estimate(log_p if high - log_p <= _WIDEST else high, low, high)
+    return Estimate(log_p if high - log_p <= _MAX_REACH else high, low, high)
 
 
 def _bound(proposal: Proposal, target: Target, stage: Stage, rng: np.random.Generator) -> Estimate:
-    """Chernoff's, unless walkers that start at the target stay there: the others then missed it."""
+    """Return Chernoff's bound, unless walkers that start at the target show that it was missed."""
     if not fall_back(proposal, stage, target.pairing, rng):
         return UNKNOWN
     logs = stage.log_bound(target.r[0] - DRIFT)

@@ -1,4 +1,4 @@
-"""Metropolis walks whose step swaps the partners of two rows.
+"""Metropolis chains whose step swaps the partners of two rows.
 
 A walker is [2, n]: the y that each x has, and the x that each y has. In the long run it visits a
 pairing in proportion to exp(tilt · min(sign · r, cap)). Each kernel keeps what its statistic needs
@@ -26,7 +26,7 @@ JUMPS = 1024
 _U = np.uint64
 
 
-class Rules(NamedTuple):
+class Settings(NamedTuple):
     """A step picks a rank of x or of y, and gives it the partner that lies a jump from its own."""
 
     #: The ranks, each as often as it is to be picked.
@@ -41,12 +41,12 @@ class Rules(NamedTuple):
 
 
 @inner
-def _proposal(bits: np.uint64, walker: Indices, rules: Rules) -> tuple[int, int, float]:
-    """The two rows to swap, and the least change in log weight that is accepted."""
+def _proposal(bits: np.uint64, walker: Indices, settings: Settings) -> tuple[int, int, float]:
+    """Return two rows to swap, and the least change in log weight that is accepted."""
     side, n = bits & _U(1), _U(walker.shape[1])
-    picked = rules.picks[((bits >> _U(40)) * _U(len(rules.picks))) >> _U(24)]
+    picked = settings.picks[((bits >> _U(40)) * _U(len(settings.picks))) >> _U(24)]
     own = walker[side, picked]
-    new = _U(own) + _U(rules.jumps[(bits >> _U(1)) & _U(JUMPS - 1)])
+    new = _U(own) + _U(settings.jumps[(bits >> _U(1)) & _U(JUMPS - 1)])
     new = min(new, new - n)
     other, chance = walker[1, new], (np.int64((bits >> _U(11)) & _U(2**29 - 1)) + 0.5) * 2.0**-29
     # A mask, since the processor could not foresee a branch.
@@ -55,8 +55,10 @@ def _proposal(bits: np.uint64, walker: Indices, rules: Rules) -> tuple[int, int,
 
 
 @inner
-def _gain(rules: Rules, old: float, new: float) -> float:
-    return rules.tilt * (min(rules.sign * new, rules.cap) - min(rules.sign * old, rules.cap))
+def _gain(settings: Settings, old: float, new: float) -> float:
+    return settings.tilt * (
+        min(settings.sign * new, settings.cap) - min(settings.sign * old, settings.cap)
+    )
 
 
 @inner
@@ -66,31 +68,31 @@ def _swap(walker: Indices, i: int, j: int) -> None:
 
 
 @compiled
-def swap_blindly(walkers: Indices, counter: np.uint64, rules: Rules, swaps: int) -> None:
-    """A proposal of several swaps, for a statistic that only Python can price."""
+def swap_blindly(walkers: Indices, counter: np.uint64, settings: Settings, swaps: int) -> None:
+    """Propose several swaps, for a statistic that only Python can evaluate."""
     for walker in walkers:
         counter += GOLDEN
         # A fixed, even number of swaps would never change a permutation's parity.
         for _ in range(swaps - np.int64(split_mix(counter) & _U(swaps > 1))):
             counter += GOLDEN
-            i, j, _ = _proposal(split_mix(counter), walker, rules)
+            i, j, _ = _proposal(split_mix(counter), walker, settings)
             _swap(walker, i, j)
 
 
 @compiled
-def walk_products(
-    walker: Indices, counter: np.uint64, rules: Rules, values: Floats, x: Floats, y: Floats
+def run_products(
+    walker: Indices, counter: np.uint64, settings: Settings, values: Floats, x: Floats, y: Floats
 ) -> int:
-    """r is the sum of each row's score in x times its score in y."""
+    """Run a chain whose r is the sum of each row's score in x times its score in y."""
     r, accepted = 0.0, 0
     for i in range(len(x)):
         r += x[i] * y[walker[0, i]]
     for record in range(len(values)):
-        for _ in range(rules.stride):
+        for _ in range(settings.stride):
             counter += GOLDEN
-            i, j, least = _proposal(split_mix(counter), walker, rules)
+            i, j, least = _proposal(split_mix(counter), walker, settings)
             new = r - (x[i] - x[j]) * (y[walker[0, i]] - y[walker[0, j]])
-            if _gain(rules, r, new) > least:
+            if _gain(settings, r, new) > least:
                 _swap(walker, i, j)
                 r, accepted = new, accepted + 1
         values[record] = r
@@ -98,24 +100,24 @@ def walk_products(
 
 
 @compiled
-def walk_r4(
+def run_r4(
     walker: Indices,
     counter: np.uint64,
-    rules: Rules,
+    settings: Settings,
     values: Floats,
     x: Floats,
     y: Floats,
     unit: float,
 ) -> int:
-    """x, y and `unit` come from `r4_terms`."""
+    """Run a chain for r4, with x, y and `unit` from `r4_terms`."""
     layers, accepted = x.shape[1], 0
     sums, changed = np.empty((layers, 4)), np.empty((layers, 4))
     sum_ratios(sums, walker[0], x, y)
     r = unit * cross_products(sums)
     for record in range(len(values)):
-        for _ in range(rules.stride):
+        for _ in range(settings.stride):
             counter += GOLDEN
-            i, j, least = _proposal(split_mix(counter), walker, rules)
+            i, j, least = _proposal(split_mix(counter), walker, settings)
             a, b = walker[0, i], walker[0, j]
             for layer in range(layers):
                 for term in range(4):
@@ -123,7 +125,7 @@ def walk_r4(
                     taken = ratio(x, y, i, a, layer, term) + ratio(x, y, j, b, layer, term)
                     changed[layer, term] = sums[layer, term] + (added - taken)
             new = unit * cross_products(changed)
-            if _gain(rules, r, new) > least:
+            if _gain(settings, r, new) > least:
                 _swap(walker, i, j)
                 r, accepted = new, accepted + 1
                 for layer in range(layers):
@@ -152,16 +154,16 @@ def _shortfall(diagonals: Small, plus: int, minus: int, low: int, high: int) -> 
 
 
 @compiled
-def walk_borroni_zenga(
+def run_borroni_zenga(
     walker: Indices,
     counter: np.uint64,
-    rules: Rules,
+    settings: Settings,
     values: Floats,
     x: Small,
     y: Small,
     unit: float,
 ) -> int:
-    """x and y are [layer, row]: whole multiples of ranks, each below 2³¹ / 4n.
+    """Run a chain on [layer, row] arrays of whole multiples of ranks, each below 2³¹ / 4n.
 
     The total is Σ|Δ(p + q)| - Σ|Δ(p - q)| over pairs of rows. A swap keeps the middle of its two
     rows on each of those diagonals and exchanges their two spreads. Another row's distance to both
@@ -179,9 +181,9 @@ def walk_borroni_zenga(
                 total += abs(diagonals[layer, 0, i] - diagonals[layer, 0, k]) // 2
                 total -= abs(diagonals[layer, 1, i] - diagonals[layer, 1, k]) // 2
     for record in range(len(values)):
-        for _ in range(rules.stride):
+        for _ in range(settings.stride):
             counter += GOLDEN
-            i, j, least = _proposal(split_mix(counter), walker, rules)
+            i, j, least = _proposal(split_mix(counter), walker, settings)
             a, b, new = walker[0, i], walker[0, j], total
             for layer in range(layers):
                 p, q = x[layer, i] + x[layer, j], y[layer, a] + y[layer, b]
@@ -189,7 +191,7 @@ def walk_borroni_zenga(
                 low, high = abs(abs(across) - abs(up)), abs(across) + abs(up)
                 change = _shortfall(diagonals[layer], p + q, p - q, low, high)
                 new += -change if across * up > 0 else change
-            if _gain(rules, unit * total, unit * new) > least:
+            if _gain(settings, unit * total, unit * new) > least:
                 _swap(walker, i, j)
                 _place(diagonals, x, y, i, b)
                 _place(diagonals, x, y, j, a)
@@ -200,7 +202,7 @@ def walk_borroni_zenga(
 
 @inner
 def _add_pairs(terms: Floats, across: Floats, up: Floats, kind: int, sign: float) -> None:
-    """One row's pairs with every other, to C - D and to C + D."""
+    """Add one row's pairs with every other to C - D and to C + D."""
     for k in range(len(across)):
         size = sign * combined(abs(across[k]), abs(up[k]), kind)
         terms[0, k] += size if across[k] * up[k] > 0 else -size
@@ -209,7 +211,7 @@ def _add_pairs(terms: Floats, across: Floats, up: Floats, kind: int, sign: float
 
 @inner
 def _emptied(terms: Floats, lanes: Floats) -> float:
-    """Their sum. They are left at 0."""
+    """Return the sum of the terms, and leave them at 0."""
     total, result = splat(0.0), 0.0
     for k in range(len(terms) // WIDTH):
         total = total + load(terms, k)
@@ -222,21 +224,21 @@ def _emptied(terms: Floats, lanes: Floats) -> float:
 
 @inner
 def _gamma(net: float, whole: float) -> float:
-    """What is left of a whole of 0 is rounding."""
+    """Return net over whole, or 0 where the whole is only rounding."""
     return net / whole if whole > 1e-9 else 0.0
 
 
 @compiled
-def walk_gamma(
+def run_gamma(
     walker: Indices,
     counter: np.uint64,
-    rules: Rules,
+    settings: Settings,
     values: Floats,
     across: Floats,
     up: Floats,
     kind: int,
 ) -> int:
-    """`across` and `up` have the degree to which one value lies above another, signed."""
+    """Run a chain for gamma, from the signed degrees to which one value lies above another."""
     n, accepted = len(across), 0
     terms, lanes, rows = np.zeros((2, -(-n // WIDTH) * WIDTH)), np.empty(WIDTH), np.empty((2, n))
     for i in range(n):
@@ -245,9 +247,9 @@ def walk_gamma(
         _add_pairs(terms, across[i], rows[0], kind, 0.5)
     net, whole = _emptied(terms[0], lanes), _emptied(terms[1], lanes)
     for record in range(len(values)):
-        for _ in range(rules.stride):
+        for _ in range(settings.stride):
             counter += GOLDEN
-            i, j, least = _proposal(split_mix(counter), walker, rules)
+            i, j, least = _proposal(split_mix(counter), walker, settings)
             a, b = walker[0, i], walker[0, j]
             for k in range(n):
                 partner = walker[0, k]
@@ -259,7 +261,7 @@ def walk_gamma(
             kept = 2 * combined(abs(across[i, j]), abs(up[a, b]), kind)
             new_net = net + _emptied(terms[0], lanes)
             new_whole = whole + _emptied(terms[1], lanes) + kept
-            if _gain(rules, _gamma(net, whole), _gamma(new_net, new_whole)) > least:
+            if _gain(settings, _gamma(net, whole), _gamma(new_net, new_whole)) > least:
                 _swap(walker, i, j)
                 net, whole, accepted = new_net, new_whole, accepted + 1
         values[record] = _gamma(net, whole)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING
-from ranknull.nulls.resampling.mcmc.kernels import JUMPS, Indices, Rules
+from ranknull.nulls.resampling.mcmc.kernels import JUMPS, Indices, Settings
 from ranknull.nulls.resampling.mcmc.proposals import Proposal, walkers_at
 
 #: A cap lies this far below the value that it stands for, since a walk's r gathers rounding errors.
@@ -24,7 +24,7 @@ _RECORDS_PER_DRAW = 2
 # The first few are dropped, which leaves 2% of the shift still to make up: the rest absorb that.
 _RECORDS_TO_SETTLE = 5
 # Records that turn out to be worth this many times less are taken again.
-_MOST_SLUGGISH = 2.5
+_MAX_SLUGGISH = 2.5
 _BEST_ACCEPTANCE = 0.35
 _ENOUGH_AT_THE_CAP = 0.3
 _FALLING, _RECORDS_TO_FALL = 8, 24
@@ -33,7 +33,7 @@ _FALLING, _RECORDS_TO_FALL = 8, 24
 class Stage(NamedTuple):
     """What the walkers saw at one tilt, with r negated for the lower tail."""
 
-    rules: Rules
+    settings: Settings
     swaps: int
     #: [walker, record], at most the cap.
     values: Floats
@@ -46,10 +46,10 @@ class Stage(NamedTuple):
 
     @property
     def tilt(self) -> float:
-        return self.rules.tilt
+        return self.settings.tilt
 
     def log_bound(self, r: float) -> Floats:
-        """Chernoff's bound on the tail at an r up to the cap."""
+        """Return Chernoff's bound on the tail at an r up to the cap."""
         return self.log_scale - self.tilt * r
 
 
@@ -61,7 +61,7 @@ def ascend(
     rng: np.random.Generator,
     most_cost: float = math.inf,
 ) -> Iterator[Stage]:
-    """Until many walkers have sign·r at the cap, or the next stage would cost too much.
+    """Yield stages until many walkers have sign·r at the cap, or the next would cost too much.
 
     Each walker makes the equal of `draws(depth)` independent draws at a stage, where the depth is
     about -log p there.
@@ -72,7 +72,9 @@ def ascend(
             _bridged(last, tilt, values) if last else (np.zeros(len(values) + 1), 0.0)
         )
         yield (
-            last := Stage(ensemble.rules, ensemble.swaps, values, log_scale, misfit, ensemble.cost)
+            last := Stage(
+                ensemble.settings, ensemble.swaps, values, log_scale, misfit, ensemble.cost
+            )
         )
         if np.mean(values >= cap) >= _ENOUGH_AT_THE_CAP:
             return
@@ -82,21 +84,21 @@ def ascend(
 
 
 def without_each(totals: Floats) -> Floats:
-    """The mean along the first axis without each entry in turn, and then with all."""
+    """Return the mean along the first axis without each entry in turn, and then with all."""
     whole = totals.sum(0, keepdims=True)
     return np.concatenate([(whole - totals) / (len(totals) - 1), whole / len(totals)])
 
 
 def fall_back(proposal: Proposal, stage: Stage, pairing: Indices, rng: np.random.Generator) -> bool:
-    """Whether walkers that start from this pairing come down to those of the stage."""
+    """Tell whether walkers that start from this pairing come down to those of the stage."""
     walkers, values = walkers_at([pairing] * _FALLING), np.empty((_FALLING, _RECORDS_TO_FALL))
-    proposal.move(walkers, rng, stage.rules, values, stage.swaps)
-    ends = stage.rules.sign * values[:, -1]
+    proposal.move(walkers, rng, stage.settings, values, stage.swaps)
+    ends = stage.settings.sign * values[:, -1]
     return bool(ends.mean() <= stage.values.mean() + 2 * stage.values.std() + DRIFT)
 
 
 def _bridged(last: Stage, tilt: float, values: Floats) -> tuple[Floats, float]:
-    """Both stages are weighted to the tilt halfway between them. Also returns the misfit."""
+    """Return the next log scale, by bridge sampling at the tilt halfway, and the misfit."""
     half, middle = (tilt - last.tilt) / 2, values.mean()
     with np.errstate(all="ignore"):  # stages that have nothing in common get a misfit of NaN
         onward, back = np.exp(half * (last.values - middle)), np.exp(half * (middle - values))
@@ -121,7 +123,7 @@ class Ensemble:
         self._walkers: Indices = np.empty((0, 2, proposal.n), np.uint32)
 
     def watch(self, tilt: float, draws: float, most_cost: float) -> Floats | None:
-        """[walker, record] once they have settled at this tilt; None if that costs too much."""
+        """Return [walker, record] once they have settled at this tilt, or None if too costly."""
         proposal, records = self._proposal, math.ceil(_RECORDS_PER_DRAW * draws)
         while True:
             stride, values = (
@@ -135,10 +137,10 @@ class Ensemble:
                 return None
             if not len(self._walkers):
                 self._walkers = self._shuffled()
-            self.rules = Rules(
+            self.settings = Settings(
                 self._picks, self._jumps(), tilt, self._cap, stride, float(self._sign)
             )
-            accepted = proposal.move(self._walkers, self._rng, self.rules, values, swaps)
+            accepted = proposal.move(self._walkers, self._rng, self.settings, values, swaps)
             values = np.minimum(self._sign * values[:, _RECORDS_TO_SETTLE:], self._cap)
             self._tune_jumps(
                 accepted / (stride * proposal.walkers * (_RECORDS_TO_SETTLE + records))
@@ -147,7 +149,7 @@ class Ensemble:
                 return values
             sluggish = records * values.mean(1).var(ddof=1) / values.var() / _RECORDS_PER_DRAW
             self._stride = max(1.0, self._stride * max(sluggish, 0.8) ** 0.75)
-            if sluggish <= _MOST_SLUGGISH:
+            if sluggish <= _MAX_SLUGGISH:
                 return values
 
     def _shuffled(self) -> Indices:
@@ -156,7 +158,7 @@ class Ensemble:
         )
 
     def _jumps(self) -> Indices:
-        """A few are always long, to get across a class of ties."""
+        """Draw the jumps. A few are always long, to get across a class of ties."""
         n = self._proposal.n
         longest = np.where(np.arange(JUMPS // 2) % 8, min(self._boldness, n / 2), n / 2)
         jumps = 1 + (self._rng.random(JUMPS // 2) * longest).astype(np.uint32) % (n - 1)

@@ -12,7 +12,7 @@ _NEIGHBOURS = 8
 
 
 def log_tails(stages: Sequence[Stage], points: Floats) -> Floats:
-    """log P(R ≥ point) at ascending points, without each walker in turn, and then with all.
+    """Return log P(R ≥ point) at ascending points, without each walker and then with all.
 
     A record counts for the null's density over that of all the stages together.
     """
@@ -35,7 +35,7 @@ def log_tails(stages: Sequence[Stage], points: Floats) -> Floats:
 
 
 def log_weights_at(stages: Sequence[Stage], k: int) -> Floats:
-    """Of each record of the k-th stage. A walker's weights at all the stages add up to about 1."""
+    """Weigh each record of the k-th stage. A walker's weights at all stages add up to about 1."""
     own = stages[k]
     log_own = own.tilt * own.values - own.log_scale[-1]
     total = np.zeros_like(log_own)
@@ -46,7 +46,7 @@ def log_weights_at(stages: Sequence[Stage], k: int) -> Floats:
 
 
 def jackknife_error(estimates: Floats) -> Floats:
-    """From estimates without each walker in turn, and then with all. Infinite if one is alone."""
+    """Return the standard error from estimates without each walker. It is infinite for one."""
     with np.errstate(invalid="ignore"):
         error = estimates[:-1].std(0) * (len(estimates) - 2) ** 0.5
     return np.where(np.isnan(error), np.inf, error)

@@ -71,7 +71,7 @@ class Allowance(NamedTuple):
         return self.work > _PER_PROGRAM
 
     def closed_form(self, designs: Designs) -> Mask:
-        """Kendall's total has a generating function if one column is untied."""
+        """Tell where Kendall's total has a generating function, since one column is untied."""
         if designs.form is not Form.CONCORDANCE:
             return np.zeros(len(designs), bool)
         n_unique = designs.patterns.n_unique
@@ -88,11 +88,11 @@ class Allowance(NamedTuple):
         return self.of(designs).has_many_tables
 
     def second_search(self, designs: Designs) -> Mask:
-        """The first was cut short for dynamic programming, which then had no lattice."""
+        """Tell where the first search was cut short in favour of dynamic programming."""
         return self.search(designs) & self.programming(designs)
 
     def enumeration(self, designs: Designs) -> Mask:
-        """It serves any statistic, and is quicker than a search for each of many totals."""
+        """Tell where no search can serve, or one would be needed for each of many totals."""
         if designs.form not in _HAVE_BOUNDS:
             return np.ones(len(designs), bool)
         is_open = self.second_search(designs)

@@ -22,7 +22,7 @@ _STATE, _BITS, _LOW, _HIGH, _START, _PREVIOUS = range(6)
 # For each class of y: its size, its stride in an index, its field of bits, and how much is free.
 _SIZE, _STRIDE, _SHIFT, _MASK, _FREE = range(5)
 # NumPy's large arrays are much quicker to touch first than numba's, and cost nothing till then.
-_LARGEST_POOL = 2**26
+_MAX_POOL = 2**26
 _FAR = 2**60
 
 
@@ -55,7 +55,7 @@ def probabilities(
         np.array([y_sizes, strides, bits.cumsum() - bits, (1 << bits) - 1, y_sizes]),
         np.zeros((widest, states), np.int32),
         np.empty((2, widest * states + 1, 6), np.int64),
-        np.empty((2, min(widest * states * span, _LARGEST_POOL))),
+        np.empty((2, min(widest * states * span, _MAX_POOL))),
         low,
         high,
         slack,
@@ -213,7 +213,7 @@ def _moves(
 
 @inner
 def _diagonals(terms: Floats, x: int, y: int, x_end: int, y_end: int, count: int) -> int:
-    """What a cell scores under both extreme tie-breakings: up from (x, y), and down to the ends."""
+    """Return a cell's score under both extreme tie-breakings: up from (x, y), and down."""
     gain = 0.0
     for k in range(count):
         gain += terms[x + k, y + k] + terms[x_end - 1 - k, y_end - count + k]
@@ -237,7 +237,7 @@ def _spread(values: Floats, shift: int, factor: float, window: Floats, chances: 
 
 @inner
 def _sum(values: Floats) -> float:
-    """In four running sums, which the processor can add at once."""
+    """Add them up in four running sums, which the processor can do at once."""
     a = b = c = d = 0.0
     for k in range(len(values) // 4):
         a, b = a + values[4 * k], b + values[4 * k + 1]

@@ -61,7 +61,7 @@ def null_by_table(group: Designs, max_tables: float) -> Counted | None:
 
 
 def _means_by_table(group: Designs) -> Counted:
-    """The permutations that give a table are its tie-breakings: their mean is its statistic."""
+    """Return the null of each table's mean over its tie-breakings, which are its permutations."""
     untied = untied_statistic(group.coefficient, group.size)
     # A table's key is a sum of random 64-bit numbers: two collide once in 10^7 nulls at worst.
     shape = tuple(map(len, group.margins))

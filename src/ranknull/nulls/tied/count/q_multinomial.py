@@ -58,7 +58,7 @@ def _tails(powers: Integers, totals: Floats) -> Floats:
 
 
 def _tilts(powers: Integers, count: Integers, deviation: Floats) -> Floats:
-    """The t at which q = e^-t makes about `count` the mean, but at least 2 over the deviation."""
+    """Return the t at which q = e^-t makes `count` about the mean, but at least 2/deviation."""
     k, low, high = np.arange(1, powers.shape[1] + 1), np.log(2 / deviation), np.log(8.0)
     for _ in range(12):
         middle = (low + high) / 2

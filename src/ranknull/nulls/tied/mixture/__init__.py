@@ -33,7 +33,7 @@ NEEDS = (
 
 
 def applies(designs: Designs) -> Mask:
-    """Kendall's total splits this way only if each largest class is at an end."""
+    """Tell where it is defined. Kendall's total needs each largest class to be at an end."""
     patterns = designs.patterns
     is_apt = patterns.largest > 1
     if designs.form is Form.CONCORDANCE:
@@ -64,14 +64,14 @@ def _is_lopsided(designs: Designs) -> Mask:
 
 
 def tails(designs: Designs) -> Tails:
-    patterns, found = designs.patterns, Tails.unknown(len(designs))
+    patterns, tails = designs.patterns, Tails.unknown(len(designs))
     chosen, x, y = designs.used()
     arrays = patterns.sizes, patterns.starts, patterns.scores
     others = others_of(patterns, chosen, bool(designs.steps.all()))
     shared = *arrays, chosen, others, log_factorial_table(patterns.n.max())
-    each = x, y, designs.n, designs.totals, designs.tolerances, found.values
+    each = x, y, designs.n, designs.totals, designs.tolerances, tails.values
     in_parts(_mix_each, each, 512, *shared, designs.form is Form.CONCORDANCE)
-    return found
+    return tails
 
 
 @compiled
@@ -88,7 +88,7 @@ def _mix_each(
     n: Integers,
     totals: Floats,
     tolerances: Floats,
-    found: Floats,
+    tails: Floats,
 ) -> None:
     masses = np.empty((4, 2), np.float64)
     for d in range(len(x)):
@@ -148,7 +148,7 @@ def _mix_each(
                     )
         whole = log_mass(masses, _BELOW, _ABOVE)
         greater, less = log_mass(masses, _EQUAL, _ABOVE), log_mass(masses, _BELOW, _EQUAL)
-        found[d, 0], found[d, 1] = greater - whole, less - whole
-        found[d, 2] = math.exp(
+        tails[d, 0], tails[d, 1] = greater - whole, less - whole
+        tails[d, 2] = math.exp(
             log_mass(masses, _DOUBT, _DOUBT) - (greater if greater < less else less)
         )

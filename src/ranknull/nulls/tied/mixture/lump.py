@@ -29,7 +29,7 @@ _CURVE, _PAIRED, _SCATTER, _LATTICE = 0.003, 0.04, 0.3, 0.4
 def lattice(
     x: int, y: int, scores: Floats, a: Floats, b: Floats, slopes: tuple, is_concordance: bool
 ) -> tuple[float, float, float]:
-    """Given the overlap: the step of the totals, or 0; and the usual distance between them.
+    """Return the totals' step given the overlap, or 0, and the usual distance between them.
 
     Last, for a sum of products, what each overlapping row adds but for a multiple of the step.
     """
@@ -48,7 +48,7 @@ def lattice(
 def cumulants_of(
     a: Floats, b: Floats, k: int, slopes: tuple, is_concordance: bool
 ) -> tuple[float, float, float, float]:
-    """The second, third and fourth given the overlap, and the pairing's part of the second.
+    """Return cumulants 2 to 4 given the overlap, and the pairing's part of the variance.
 
     The pairing's small terms in the last two are taken as if rows were drawn with replacement.
     """
@@ -78,7 +78,7 @@ def cumulants_of(
 
 @inner
 def _of_a_sample(own: Floats, k: int, slope: float) -> tuple[float, float, float]:
-    """The cumulants of the sum of k of a column's other scores, drawn without replacement."""
+    """Return the cumulants of a sum of k of a column's other scores, drawn without replacement."""
     m, square = own[ROWS], slope * slope
     if k == 0 or k == m:
         return 0.0, 0.0, 0.0
@@ -105,7 +105,7 @@ def one_row(
     past: float,
     tolerance: float,
 ) -> tuple[float, float, float, float]:
-    """The shares below the observed total, at it and above, when one row overlaps."""
+    """Count the shares below the observed total, at it and above, when one row overlaps."""
     below = equal = above = 0.0
     for i in range(ends[0][0], ends[0][1]):
         u = scores[i] - a[BASE] - a[MEAN]
@@ -130,7 +130,7 @@ def smooth(
     cumulants: tuple,
     is_concordance: bool,
 ) -> tuple[float, float, float, float]:
-    """The same shares from a beta curve, and then how far they may be off."""
+    """Return the shares below, at and above from a beta curve, and how far they may be off."""
     second, third, fourth, paired = cumulants
     deviation = math.sqrt(second)
     z, width = abs(past) / deviation, step / deviation
@@ -180,13 +180,13 @@ def smooth(
 
 @inner
 def _log_samples(classes: float, k: float) -> float:
-    """The log of the number of ways to draw k from this many classes, whatever the order."""
+    """Return the log of the ways to draw k from this many classes, whatever the order."""
     return math.lgamma(classes + k) - math.lgamma(classes) - math.lgamma(k + 1)
 
 
 @inner
 def _beta_tail(z: float, skew: float, excess: float) -> tuple[float, float]:
-    """The upper tail and the density of the beta curve with mean 0, variance 1 and this shape."""
+    """Return the upper tail and the density of the standardised beta curve with this shape."""
     both = 6 * (excess + 2 - skew * skew) / (3 * skew * skew - 2 * excess)
     length = math.sqrt((both + 2) ** 2 * skew * skew + 16 * (both + 1)) / 2
     p = both / 2 * (1 - (both + 2) * skew / (2 * length))

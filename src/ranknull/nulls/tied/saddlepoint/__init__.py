@@ -29,7 +29,7 @@ _ANCHORS = 1 - 0.5 ** np.arange(8, 0, -1)
 
 
 def solver_of(designs: Designs) -> Solver:
-    """For sums of products, or Kendall's total."""
+    """Return the solver for sums of products, or for Kendall's total."""
     return (ConcordanceSolver if designs.form is Form.CONCORDANCE else ProductSolver)(designs)
 
 
@@ -62,7 +62,7 @@ def deep_tails(designs: Designs) -> Tails:
 
 
 def can_be_deep(designs: Designs) -> Mask:
-    """No tail is below 1 over the number of distinct orders of either column."""
+    """Tell where a tail can be deep. None is below 1 over either column's distinct orders."""
     log_orders = designs.patterns.log_orders
     return np.minimum(log_orders[designs.x], log_orders[designs.y]) > -MIN_LOG_P
 

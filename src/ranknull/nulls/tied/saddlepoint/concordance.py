@@ -34,7 +34,7 @@ from ranknull.nulls.tied.saddlepoint.solver import (
     Solver,
 )
 
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 _TOLERANCE = 1e-3
 # Allowances for error: from ties spread unevenly in a bin, and from a parity that is not sure.
 _UNEVEN_TIES, _UNSURE_PARITY = 0.002, 0.1
@@ -66,28 +66,28 @@ class ConcordanceSolver(Solver):
         return solved
 
     def unevenness(self, solved: Floats) -> Floats:
-        """A swap changes the total by 2, unless it changes which rows tie in both columns."""
+        """Allow for parity: a swap changes the total by 2, unless it changes the joint ties."""
         designs, pairs = self.designs, self.designs.patterns.untied[0]
         usual = (pairs[designs.x] + pairs[designs.y] - designs.n * (designs.n - 1)) / 2
         return solved[:, PARITY] * (1 - 2 * ((designs.totals - usual) % 2))
 
     def series_error(self, solved: Floats) -> Floats:
-        """Kendall's series falls faster than that of a sum, and its second term is not known."""
+        """Scale it down, since Kendall's series falls faster than that of a sum."""
         return 0.55 * super().series_error(solved)
 
     def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats:
-        """The total moves nearly as the sum of products of scores does, over n."""
+        """Take the ripples of the sum of products of scores, which moves as n times the total."""
         n, parity = self.designs.n, solved[:, PARITY]
         tilts, variances = aim.sign * solved[:, TILT] / n, solved[:, VARIANCE] * n * n
-        found = ripples.of_products(
+        ripple = ripples.of_products(
             self.designs, n * (1 + (parity == 1.0)) * 1.0, tilts, hazards / n, variances
         )
-        if np.count_nonzero(found):
-            found *= self._unblurred()
-        return found + hazards * (1 - parity) * _UNSURE_PARITY
+        if np.count_nonzero(ripple):
+            ripple *= self._unblurred()
+        return ripple + hazards * (1 - parity) * _UNSURE_PARITY
 
     def _unblurred(self) -> Floats:
-        """The most of a ripple that the total's quadratic part leaves, near independence."""
+        """Return the most of a ripple that the total's quadratic part leaves, near independence."""
         patterns, x, y, n = self.designs.patterns, self.designs.x, self.designs.y, self.designs.n
         quadratic = (
             patterns.untied[0] / patterns.n**2 - 2 * patterns.squares / (1.0 * patterns.n) ** 3
@@ -121,16 +121,16 @@ def _solve_each(
         for j in range(len(columns)):
             for field in range(fields.shape[2]):
                 columns[j, field] = fields[b, j if goals[k] > 0 else len(columns) - 1 - j, field]
-        found = _likeliest(rows, columns, float(n[k]), abs(goals[k]), cells, band)
-        solved[k, TILT], solved[k, RATE], solved[k, VARIANCE], solved[k, LOG_DETERMINANT] = found
+        point = _likeliest(rows, columns, float(n[k]), abs(goals[k]), cells, band)
+        solved[k, TILT], solved[k, RATE], solved[k, VARIANCE], solved[k, LOG_DETERMINANT] = point
         solved[k, KURTOSIS] = _kurtosis(len(rows), len(columns), cells, band)
-        solved[k, COARSENESS] = _coarseness(rows, found[0]) + _coarseness(columns, found[0])
+        solved[k, COARSENESS] = _coarseness(rows, point[0]) + _coarseness(columns, point[0])
         solved[k, PARITY], solved[k, ENTROPY] = _graininess(rows, columns, n[k], cells[_COUNT])
 
 
 @inner
 def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float]:
-    """`PARITY` and `ENTROPY`."""
+    """Return the solver's fields `PARITY` and `ENTROPY`."""
     tied_in_both, entropy = 0.0, math.log(1 + SPREAD * n)
     for j in range(len(y)):
         entropy -= math.log(1 + SPREAD * y[j, SIZE])
@@ -148,7 +148,7 @@ def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, flo
 
 @inner
 def _coarseness(bins: Floats, tilt: float) -> float:
-    """The first term that the series of log g leaves out, and an allowance for uneven ties."""
+    """Return the first term that the series of log g leaves out, plus one for uneven ties."""
     error = 0 * tilt
     for k in range(len(bins)):
         pairs = _tied_shares(bins[k])[0]
@@ -167,7 +167,7 @@ def _coarseness(bins: Floats, tilt: float) -> float:
 def _likeliest(
     x: Floats, y: Floats, n: float, goal: float, cells: Floats, band: Floats
 ) -> tuple[float, float, float, float]:
-    """For two patterns' bins, a positive goal, and work arrays.
+    """Find the likeliest table for two patterns' bins and a positive goal.
 
     Returns the tilt, n times the rate, the tilted variance, and the log determinant of the
     curvature over that at independence. All are NaN if the goal is out of reach.
@@ -180,7 +180,7 @@ def _likeliest(
     a, b = _within(x), _within(y)
     within = a[0] + b[0], a[1] + b[1], a[2] + b[2]
     log_independent = (rows * columns - 1) * math.log(n) - (columns - 1) * a[3] - (rows - 1) * b[3]
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         value, first, variance, log_cells = _evaluate(x, y, n, tilt, within, cells)
         _assemble(cells, tilt, rows, columns, band)
         log_determinant, gain, cross, explained = _solve(band, moves, columns)
@@ -205,7 +205,7 @@ def _likeliest(
 
 @inner
 def _within(bins: Floats) -> tuple[float, float, float, float]:
-    """The terms in t², t⁴ and t⁶ of log g over the bins, less that of the ties; and Σ log size."""
+    """Return log g's terms in t², t⁴ and t⁶ over the bins, less the ties'; and Σ log size."""
     second = fourth = sixth = logs = 0.0
     for k in range(len(bins)):
         m = bins[k, SIZE]
@@ -221,7 +221,7 @@ def _within(bins: Floats) -> tuple[float, float, float, float]:
 
 @inner
 def _tied_shares(one: Floats) -> tuple[float, float]:
-    """Of a bin's pairs, and of its triples. A bin of one class is wholly tied, however small."""
+    """Return the tied shares of a bin's pairs and triples. One class is wholly tied."""
     m = one[SIZE]
     pairs = one[PAIRS] / (m * (m - 1)) if m > 1 else 1.0
     return pairs, one[TRIPLES] / (m * (m - 1) * (m - 2)) if m > 2 else pairs
@@ -231,7 +231,7 @@ def _tied_shares(one: Floats) -> tuple[float, float]:
 def _evaluate(
     x: Floats, y: Floats, n: float, t: float, within: tuple, cells: Floats
 ) -> tuple[float, float, float, float]:
-    """The exponent at this table, its two derivatives in the tilt, and Σ log(count/expected).
+    """Return the exponent here, its two derivatives in the tilt, and Σ log(count/expected).
 
     Also fills in, for each cell, the derivatives of all but the total's own part.
     """
@@ -273,7 +273,7 @@ def _evaluate(
 
 @inner
 def _assemble(cells: Floats, tilt: float, rows: int, columns: int, band: Floats) -> None:
-    """A row for each move: its curvature with the next `columns` moves, then two right sides."""
+    """Fill in each move's curvature with the next `columns` moves, then two right sides."""
     count, slope, cross, curve = cells[_COUNT], cells[_SLOPE], cells[_CROSS], cells[_CURVE]
     for i in range(rows - 1):
         for j in range(columns - 1):
@@ -351,7 +351,7 @@ def _changes(
 
 @inner
 def _kurtosis(rows: int, columns: int, cells: Floats, band: Floats) -> float:
-    """After `_likeliest`: from how fast each cell grows with the tilt."""
+    """Return the tilted kurtosis from how fast each cell grows, after `_likeliest`."""
     for k in range((rows - 1) * (columns - 1)):
         band[k, columns + 1] = 0.0
     _changes(band, 1.0, rows, columns, cells)

@@ -11,7 +11,7 @@ from ranknull.nulls.tied.patterns import Patterns
 
 
 class Rules(NamedTuple):
-    """For each pattern. Nodes have mean 0 and variance 1."""
+    """A Gauss rule for each pattern. Nodes have mean 0 and variance 1."""
 
     nodes: Floats
     shares: Floats
@@ -23,11 +23,11 @@ class Rules(NamedTuple):
 
 
 def rules_of(patterns: Patterns, chosen: Integers, size: int) -> Rules:
-    """A pattern with no more classes is its own rule."""
-    count, classes = len(chosen), patterns.n_unique[chosen]
-    size, is_merged = min(size, max(classes.tolist())), classes > size
-    counts, shape = np.minimum(classes, size), (count, size)
-    rules = Rules(np.zeros(shape), np.zeros(shape), counts, np.empty(count), classes / counts)
+    """Return rules of this size. A pattern with no more classes is its own rule."""
+    count, n_unique = len(chosen), patterns.n_unique[chosen]
+    size, is_merged = min(size, max(n_unique.tolist())), n_unique > size
+    counts, shape = np.minimum(n_unique, size), (count, size)
+    rules = Rules(np.zeros(shape), np.zeros(shape), counts, np.empty(count), n_unique / counts)
     matrices = np.zeros((count, size, size))
     arrays = patterns.sizes, patterns.starts, patterns.scores, chosen
     _lanczos(*arrays, rules.nodes, rules.shares, rules.diversity, matrices)
@@ -49,7 +49,7 @@ def _lanczos(
     diversity: Floats,
     matrices: Floats,
 ) -> None:
-    """The lower half of each Jacobi matrix, whose eigenvalues are the nodes."""
+    """Fill in the lower half of each Jacobi matrix, whose eigenvalues are the nodes."""
     for k in range(len(chosen)):
         own, values = sizes[starts[chosen[k]] : starts[chosen[k] + 1]], scores[starts[chosen[k]] :]
         n = squares = tied = 0.0

@@ -51,7 +51,7 @@ class ProductSolver(Solver):
         return ripples.of_products(self.designs, aim.step, tilts, hazards, solved[:, VARIANCE])
 
     def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
-        designs, found = self.designs.take(rows), np.empty(len(rows))
+        designs, terms = self.designs.take(rows), np.empty(len(rows))
         goals, signs = aim.goal[rows] / designs.norms, aim.sign[rows]
         chosen, *sides = designs.used()
         for size, members in groups_of(np.where(goals > 0.9, _REFINED_NODES, _REFINED_NODES // 2)):
@@ -60,16 +60,16 @@ class ProductSolver(Solver):
                 wider, narrower = sorted((side[k] for side in sides), key=counts.item)[::-1]
                 a, b = ((side, slice(counts[side])) for side in (wider, narrower))
                 scores = signs[k] * nodes[a][:, None] * nodes[b]
-                found[k] = second_term(
+                terms[k] = second_term(
                     scores, shares[a], shares[b], goals[k], designs.n[k], pulls[k]
                 )
-        return found
+        return terms
 
 
 def solve_on(
     rules: Rules, terms: Floats, x: Integers, y: Integers, n: Integers, norms: Floats, goals: Floats
 ) -> Floats:
-    """Any `terms` stand for the products of the nodes, and have more rows than columns."""
+    """Solve on the rules. Any `terms` replace the nodes' products, and are taller than wide."""
     solved = np.zeros((len(goals), FIELDS))
     in_parts(_solve_each, (x, y, n, norms, goals, solved), 512, *rules, terms)
     return solved
@@ -123,7 +123,7 @@ def _solve_each(
 def _entropy(
     rows: Floats, columns: Floats, table: Floats, n: int, down: float, across: float
 ) -> float:
-    """That of the cells, less that of the margins. Nodes are split `down` and `across`."""
+    """Return the cells' entropy, less the margins'. Nodes are split `down` and `across`."""
     cells = x = y = 1.0
     for i in range(len(rows)):
         own = SPREAD * n * rows[i] / down
@@ -146,7 +146,7 @@ def _squares(shares: Floats) -> float:
 
 @inner
 def _quadrature_error(size: int, diversity: float, steepness: float) -> float:
-    """In the rate, from one rule, with the other column this diverse.
+    """Estimate one rule's error in the rate, with the other column this diverse.
 
     Against two classes the integrand is a logistic curve, whose poles set the error. Against more
     it is smoother. The constants make this a bound on the errors that larger rules revealed.

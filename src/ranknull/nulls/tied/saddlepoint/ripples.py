@@ -30,7 +30,7 @@ from ranknull.nulls.numerics.binning import (
 )
 from ranknull.nulls.tied.designs import NO_TERMS, Designs
 
-_FEW_BINS, _MANY_BINS, _MOST_BINS = 6, 40, 120
+_FEW_BINS, _MANY_BINS, _MAX_BINS = 6, 40, 120
 # The frequencies to look at: the kind of gap in x and in y whose product is the period, and the
 # harmonic. On few bins, the last also stands for those after it.
 _OF_FEW = np.array([(OUTSIDE, OUTSIDE, 1), *((LARGEST, LARGEST, k) for k in range(1, 8))])
@@ -52,7 +52,7 @@ _NEGLIGIBLE, _NOTICEABLE, _MARKED = 0.003, 0.012, 0.045
 _SCAN = 0.7 * np.arange(6, 206)
 # Products get one where a column has so few classes; whole scores only below about p = 0.04.
 _NARROW, _STEEP = 3, 4.0
-_MOST_SCALINGS = 30
+_MAX_SCALINGS = 30
 # For the peaks that get no look.
 _MARGIN = 1.2
 # Merged classes that damp a peak by this much at independence do so under any tilt in use.
@@ -70,7 +70,7 @@ def of_products(
     hazards: Floats,
     variances: Floats,
 ) -> Floats:
-    """All in units of a product of scores. The lattice's own `steps` are corrected for."""
+    """Estimate each tail's ripple but for its own `steps`. Units are products of scores."""
     patterns, x, y, each = (
         designs.patterns,
         designs.x,
@@ -80,11 +80,11 @@ def of_products(
     is_fine = (patterns.n >= _FINE_ROWS) & (_FINE_CLASSES * patterns.largest <= patterns.n)
     if not np.count_nonzero(is_smooth := is_fine[x] & is_fine[y]):
         return _of_bins(designs, *each)
-    usual, ranges, found = patterns.mean_gap, patterns.ranges / 2, np.zeros(len(designs))
+    usual, ranges, ripple = patterns.mean_gap, patterns.ranges / 2, np.zeros(len(designs))
     periods = np.maximum(ranges[x] * usual[y], usual[x] * ranges[y])
     if len(rows := (~is_smooth | (hazards * periods > np.pi * _NOTICEABLE)).nonzero()[0]):
-        found[rows] = _of_bins(designs.take(rows), *(one[rows] for one in each))
-    return found
+        ripple[rows] = _of_bins(designs.take(rows), *(one[rows] for one in each))
+    return ripple
 
 
 def _of_bins(
@@ -100,12 +100,12 @@ def _of_bins(
         bins_of(designs.patterns, chosen, _FEW_BINS),
     )
     squares = _at_harmonics(few, x, y, each, _OF_FEW) ** 2
-    found = np.sqrt(np.maximum(squares[:, 0], squares @ _WEIGHTS))
+    ripple = np.sqrt(np.maximum(squares[:, 0], squares @ _WEIGHTS))
     reach = hazards * few.gaps[x, LARGEST] * few.gaps[y, LARGEST] / (np.pi * _HIGHER[0, 2])
-    rows = ((reach > np.where(steps, _MARKED, _NOTICEABLE)) & (found < _MARKED)).nonzero()[0]
+    rows = ((reach > np.where(steps, _MARKED, _NOTICEABLE)) & (ripple < _MARKED)).nonzero()[0]
     if len(rows):
         higher = _at_harmonics(few, x[rows], y[rows], each[rows], _HIGHER)
-        found[rows] = np.sqrt(found[rows] ** 2 + (higher**2).sum(1))
+        ripple[rows] = np.sqrt(ripple[rows] ** 2 + (higher**2).sum(1))
     # Many classes of like size have a lattice of their own, which merging them hides.
     usual, largest = (
         np.minimum(few.gaps[:, USUAL], designs.patterns.mean_gap[chosen]),
@@ -113,47 +113,47 @@ def _of_bins(
     )
     periods = np.maximum(largest[x] * usual[y], usual[x] * largest[y])
     is_steep = hazards * hazards * variances > _STEEP
-    is_open = (hazards * periods > np.pi * _NOTICEABLE) & (found < _MARKED)
+    is_open = (hazards * periods > np.pi * _NOTICEABLE) & (ripple < _MARKED)
     if len(rows := is_open.nonzero()[0]):
         chosen, x, y = designs.take(rows).used()
         many = bins_of(designs.patterns, chosen, _MANY_BINS)
         for at, kinds in ((~is_steep[rows], _OF_MANY), (is_steep[rows], _OF_STEEP)):
             if len(part := rows[at]):
                 looked = _at_harmonics(many, x[at], y[at], each[part], kinds).max(1)
-                found[part] = np.maximum(found[part], looked)
+                ripple[part] = np.maximum(ripple[part], looked)
     if min(designs.patterns.n_unique.tolist()) <= _NARROW:
-        _scan_narrow(designs, each, is_steep | (steps == 0), found)
-    return _MARGIN * found
+        _scan_narrow(designs, each, is_steep | (steps == 0), ripple)
+    return _MARGIN * ripple
 
 
-def _scan_narrow(designs: Designs, each: Floats, is_wanted: np.ndarray, found: Floats) -> None:
-    """A few classes of unlike sizes can come near a lattice by chance, at any frequency."""
-    classes = designs.patterns.n_unique
-    is_narrow = np.minimum(classes[designs.x], classes[designs.y]) <= _NARROW
-    if len(rows := (is_narrow & is_wanted & (found < _MARKED)).nonzero()[0]):
+def _scan_narrow(designs: Designs, each: Floats, is_wanted: np.ndarray, ripple: Floats) -> None:
+    """Scan every frequency where a few unlike classes may come near a lattice by chance."""
+    n_unique = designs.patterns.n_unique
+    is_narrow = np.minimum(n_unique[designs.x], n_unique[designs.y]) <= _NARROW
+    if len(rows := (is_narrow & is_wanted & (ripple < _MARKED)).nonzero()[0]):
         chosen, x, y = designs.take(rows).used()
-        most = bins_of(designs.patterns, chosen, min(_MOST_BINS, int(classes[chosen].max())))
+        most = bins_of(designs.patterns, chosen, min(_MAX_BINS, int(n_unique[chosen].max())))
         scanned = _scanned(most.fields, most.counts, NO_TERMS, x, y, each[rows])
         usual = _at_harmonics(most, x, y, each[rows], _OF_STEEP).max(1)
         # Such a lattice is sharp, so its harmonics add about as much again.
-        found[rows] = np.maximum(found[rows], 2 * np.maximum(scanned, usual))
+        ripple[rows] = np.maximum(ripple[rows], 2 * np.maximum(scanned, usual))
 
 
 def _at_harmonics(bins: Bins, x: Integers, y: Integers, each: Floats, kinds: Integers) -> Floats:
     bases = (
         2 * np.pi / (bins.gaps[:, kinds[:, 0]].take(x, 0) * bins.gaps[:, kinds[:, 1]].take(y, 0))
     )
-    found = np.zeros(bases.shape)
+    ripple = np.zeros(bases.shape)
     in_parts(
         _look,
-        (x, y, each, bases, found),
+        (x, y, each, bases, ripple),
         4096 // bins.fields.shape[1],
         bins.fields,
         bins.counts,
         NO_TERMS,
         kinds[:, 2] * 1.0,
     )
-    return found
+    return ripple
 
 
 def scan(
@@ -165,7 +165,7 @@ def scan(
     hazards: Floats,
     variances: Floats,
 ) -> Floats:
-    """Other terms favour no period, so every frequency is tried."""
+    """Try every frequency, for terms that are not products and so favour no period."""
     fields, ones = np.zeros((2, len(rows), 3)), np.ones(len(tilts), np.int64)
     fields[0, :, SIZE], fields[1, : len(columns), SIZE] = rows, columns
     each = np.array([step * ones, tilts, hazards, variances]).T.copy()
@@ -176,9 +176,9 @@ def _scanned(
     fields: Floats, counts: Integers, terms: Floats, x: Integers, y: Integers, each: Floats
 ) -> Floats:
     bases = np.outer(each[:, _VARIANCE] ** -0.5, np.ones(len(_SCAN)))
-    found = np.zeros(bases.shape)
-    in_parts(_look, (x, y, each, bases, found), 64, fields, counts, terms, _SCAN)
-    return found.max(1)
+    ripple = np.zeros(bases.shape)
+    in_parts(_look, (x, y, each, bases, ripple), 64, fields, counts, terms, _SCAN)
+    return ripple.max(1)
 
 
 @compiled
@@ -191,9 +191,9 @@ def _look(
     y: Integers,
     each: Floats,
     bases: Floats,
-    found: Floats,
+    ripple: Floats,
 ) -> None:
-    """The ripple of the peak within a quarter of each base from that harmonic of it."""
+    """Fill in the ripple of the peak within a quarter of each base from that harmonic of it."""
     size = fields.shape[1]
     cells, work = (
         np.empty((3, size * size), np.float64),
@@ -210,7 +210,7 @@ def _look(
         for f in range(len(harmonics)):
             frequency = bases[k, f] * harmonics[f]
             if 2 * hazard > _NEGLIGIBLE * frequency and frequency * each[k, _STEP] < 1.01 * math.pi:
-                found[k, f] = 2 * hazard / math.sqrt(hazard * hazard + frequency * frequency)
+                ripple[k, f] = 2 * hazard / math.sqrt(hazard * hazard + frequency * frequency)
                 slowest = frequency if frequency < slowest else slowest
         is_blurred = not slowest < np.inf or _blur(a, b, terms, slowest, cells) > _BLURRED
         if not is_blurred:
@@ -220,7 +220,7 @@ def _look(
             is_needed = False
             for lane in range(WIDTH):
                 f = first + lane if lane < lanes else first
-                work[0, lane], is_needed = bases[k, f] * harmonics[f], is_needed or found[k, f] > 0
+                work[0, lane], is_needed = bases[k, f] * harmonics[f], is_needed or ripple[k, f] > 0
             if not is_needed:
                 continue
             if not is_blurred:
@@ -231,7 +231,7 @@ def _look(
                 damping = (
                     np.inf if is_blurred else work[1, lane] - shift * (slope - shift * variance / 2)
                 )
-                found[k, first + lane] *= (
+                ripple[k, first + lane] *= (
                     0.0 if damping > 9 else math.exp(-damping) if damping > 0 else 1.0
                 )
 
@@ -263,7 +263,7 @@ def _tilt(x: Floats, y: Floats, tilt: float, cells: Floats, sums: Floats) -> Non
             cells[2, i * width + j] = y[j, SIZE] * (
                 math.exp(tilt * cells[0, i * width + j] - top) + 1e-99
             )
-    for _ in range(_MOST_SCALINGS):
+    for _ in range(_MAX_SCALINGS):
         for j in range(width):
             sums[j, 0] = 0.0
         for i in range(len(x)):
@@ -286,7 +286,7 @@ def _tilt(x: Floats, y: Floats, tilt: float, cells: Floats, sums: Floats) -> Non
 
 @inner
 def _damp(x: Floats, y: Floats, cells: Floats, work: Floats) -> None:
-    """From a frequency in each lane of `work[0]`, -log H into `work[1]`, and its slope next.
+    """Fill `work[1]` with -log H, and the next row with its slope, for the lanes of `work[0]`.
 
     From the largest row outwards, each is turned to suit those before it. Then so is each column.
     """
@@ -332,7 +332,7 @@ def _damp(x: Floats, y: Floats, cells: Floats, work: Floats) -> None:
 
 @inner
 def _circle(turns: Any) -> tuple[Any, Any]:
-    """The cosine and the sine, to four digits, from the series of the half angle."""
+    """Return the cosine and the sine, to four digits, from the series of the half angle."""
     whole = (turns + splat(1.5 * 2**52)) - splat(1.5 * 2**52)
     half = (turns - whole) * splat(math.pi)
     square, one = half * half, splat(1.0)

@@ -11,7 +11,7 @@ from ranknull.nulls.numerics.tilting import likeliest_shares
 def second_term(
     scores: Floats, rows: Floats, columns: Floats, goal: float, n: int, pull: float
 ) -> float:
-    """As a share of the first, for `standardized` scores. `pull` is the tilt times the deviation.
+    """Return it as a share of the first. Scores are `standardized`; `pull` is tilt × deviation.
 
     The density's term is ρ4/8 - ρ13/8 - ρ23/12, in the cumulants of a row's column and score when
     the rows choose independently, less Stirling's term for the margins. The rest makes it a tail's.

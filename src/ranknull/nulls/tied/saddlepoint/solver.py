@@ -20,9 +20,9 @@ TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, ENTROPY, FI
 #: A Poisson count has about √(1 + this·mean) likely values.
 SPREAD = 17
 # The error in log p that merging classes may cause. It grows past a rate of _FAR.
-_MOST_COARSENESS, _FAR = 0.003, 100.0
+_MAX_COARSENESS, _FAR = 0.003, 100.0
 # Where the series' second term is larger, so are the next.
-_MOST_SECOND_TERM = 0.3
+_MAX_SECOND_TERM = 0.3
 # The least share of the error that remains once that term is added.
 _LEFT = 0.1
 
@@ -43,30 +43,30 @@ class Solver(ABC):
 
     @abstractmethod
     def correlations(self) -> Floats:
-        """Roughly."""
+        """Return each design's approximate correlation."""
 
     @abstractmethod
     def solve(self, designs: Designs, goals: Floats, size: int) -> Floats:
-        """For some of the designs, at one level. A goal is signed."""
+        """Solve some of the designs at one level, for goals that have a sign."""
 
     @abstractmethod
     def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats: ...
 
     def unevenness(self, solved: Floats) -> Floats | float:
-        """On a lattice, each total stands for 1 + this times the width of a step."""
+        """Return u, where each total on a lattice stands for 1 + u times the width of a step."""
         return 0.0
 
     def series_error(self, solved: Floats) -> Floats:
-        """A saddlepoint is the first term of a series in 1 over the rows that are free to move."""
+        """Estimate the rest of the series, in 1 over the free rows, that a saddlepoint begins."""
         depth = np.minimum(solved[:, RATE], 3) / 100 - 0.02 * solved[:, LOG_DETERMINANT]
         return solved[:, KURTOSIS] * (0.012 + depth)
 
     def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
-        """Of that series, as a share of the first; NaN if it is not known."""
+        """Return that series' second terms, as shares of the first, or NaN if they are unknown."""
         return nans(len(rows))
 
     def tails(self, tolerance: float) -> Floats:
-        """The values of `Tails`, by Barndorff-Nielsen's r* in Skovgaard's conditional form."""
+        """Return the values of `Tails`, by r* in Skovgaard's conditional form."""
         aim = self.aim()
         solved = self._solved(aim.sign * aim.goal, self.levels)
         tilt, variance, unevenness = solved[:, TILT], solved[:, VARIANCE], self.unevenness(solved)
@@ -82,12 +82,12 @@ class Solver(ABC):
         error = np.hypot(self.ripples(aim, solved, hazard), edge) + solved[:, COARSENESS]
         error += (aim.step * hazard) ** 2 / 50
         is_refined = (
-            (series + error > tolerance) & (error < tolerance) & (series < _MOST_SECOND_TERM)
+            (series + error > tolerance) & (error < tolerance) & (series < _MAX_SECOND_TERM)
         )
         if len(rows := (is_refined & (root > 2)).nonzero()[0]):
             seconds = self.second_terms(rows, aim, (tilt * deviation)[rows])
             factors = _log_factors(root[rows], log_ratio[rows], seconds)
-            is_small = np.abs(factors) < _MOST_SECOND_TERM
+            is_small = np.abs(factors) < _MAX_SECOND_TERM
             k, factors = rows[is_small], factors[is_small]
             outwards[k] += factors
             inwards[k] = np.log1p(np.expm1(inwards[k]) * np.exp(factors))
@@ -95,7 +95,7 @@ class Solver(ABC):
         return np.array([*aim.sides(outwards, inwards), error + series]).T
 
     def densities(self) -> tuple[Floats, Floats]:
-        """The log of a smooth density at each total, but for a constant, and its error."""
+        """Return the log of a smooth density at each total, but for a constant, and its error."""
         # The finest level would take seconds for the many totals near an end.
         levels = *self.levels[:-2], (self.levels[-2][0], math.inf)
         solved = self._solved(self.designs.totals, levels)
@@ -103,24 +103,24 @@ class Solver(ABC):
         return logs, self.series_error(solved) + solved[:, COARSENESS]
 
     def _solved(self, goals: Floats, levels: tuple[tuple[int, float], ...]) -> Floats:
-        """Each at the first level that is fine enough."""
+        """Solve each design at the first level that is fine enough."""
         designs, solved, counts = (
             self.designs,
             nans(len(goals), FIELDS),
             self.designs.patterns.n_unique,
         )
-        classes = np.maximum(counts[designs.x], counts[designs.y])
-        strengths, is_open = np.abs(self.correlations()), classes > 0
+        n_unique = np.maximum(counts[designs.x], counts[designs.y])
+        strengths, is_open = np.abs(self.correlations()), n_unique > 0
         for size, strongest in levels:
-            is_whole = classes <= size
+            is_whole = n_unique <= size
             count = np.count_nonzero(is_chosen := is_open & ((strengths < strongest) | is_whole))
             if not count:
                 continue
             rows = slice(None) if count == len(goals) else is_chosen.nonzero()[0]
             part = designs if count == len(goals) else designs.take(rows)
-            solved[rows] = found = self.solve(part, goals[rows], size)
-            allowed = _MOST_COARSENESS * np.maximum(1.0, found[:, RATE] - _FAR)
-            is_open[rows] = ~((found[:, COARSENESS] <= allowed) | is_whole[rows])
+            solved[rows] = level = self.solve(part, goals[rows], size)
+            allowed = _MAX_COARSENESS * np.maximum(1.0, level[:, RATE] - _FAR)
+            is_open[rows] = ~((level[:, COARSENESS] <= allowed) | is_whole[rows])
             if not np.count_nonzero(is_open):
                 return solved
         solved[solved[:, COARSENESS] > 0.1 * np.maximum(1, solved[:, RATE] / _FAR)] = np.nan
@@ -128,7 +128,7 @@ class Solver(ABC):
 
 
 def _log_factors(root: Floats, log_ratio: Floats, second_term: Floats) -> Floats:
-    """Daniels's two-term form of Lugannani and Rice's tail, over that of r*."""
+    """Return the log of Daniels's two-term form of Lugannani and Rice's tail, over r*'s."""
     log_density = -(root**2 + math.log(2 * math.pi)) / 2
     rest = ((1 + second_term) * np.exp(-log_ratio) - 1 + root**-2) / root
     tail = log_density + np.log(np.exp(log_ndtr(-root) - log_density) + rest)

@@ -25,11 +25,11 @@ _PERIOD = 4
 _MANY_CLASSES = 12
 _SHUFFLES = 4000
 # With more steps than this in a standard deviation, a step moves no p-value by 1%.
-_MOST_STEPS = 300
+_MAX_STEPS = 300
 
 
 class SumSolver(Solver):
-    """Of one design, with many totals."""
+    """The solver for one pair of patterns, with many totals."""
 
     levels = ((_BINS, math.inf),)
     scatter = 0.0, 0.0
@@ -49,13 +49,13 @@ class SumSolver(Solver):
         return self.designs.totals
 
     def aim(self) -> Aim:
-        """With few ties, most pairings stay on the untied lattice, and the values between are rare.
+        """Aim with uneven steps, since with few ties most pairings stay on the untied lattice.
 
-        So the width that a value stands for depends on where in that period it lies.
+        The width that a value stands for depends on where in that period it lies.
         """
         (moments, step, *_), r = self._outline, self.designs.totals
         deviation = moments.mu2**0.5
-        if step * _MOST_STEPS < deviation:
+        if step * _MAX_STEPS < deviation:
             return Aim.at(r - moments.mean, np.full(len(r), step), deviation)
         # A fixed seed: the shuffles only weigh the residues, and p must not be random.
         blocks = shuffled_statistics(statistic_of(self.designs), self.designs.size, _SHUFFLES, 0)

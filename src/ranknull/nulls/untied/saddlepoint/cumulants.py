@@ -56,7 +56,7 @@ def _rungs(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:
 
 
 def _kendall_knots(n: int, scale: Scale) -> Knots:
-    """S is a sum of independent uniforms, so K(t) = Σ log(sinh(i·t) / (i·sinh t)) over i ≤ n."""
+    """Use K(t) = Σ log(sinh(i·t) / (i·sinh t)) over i ≤ n, since S is a sum of uniforms."""
     bins = geometric_bins(n, 1000)
     per_score = 1 / (n * (n - 1) / 2 * scale.unit)  # standardized scores in one unit of S
     tilt = np.sinh(RUNG_SPACING / 4 * np.arange(1, 20 * math.log(8 * n)))

@@ -9,7 +9,7 @@ from ranknull.nulls.numerics.r_star import RStar
 
 TILT, RATE, MEAN, VARIANCE, LOG_DET = range(5)
 FIELDS = 5
-MOST_RUNGS = 80
+MAX_RUNGS = 80
 # The k-th tilt is sinh(k·spacing): even steps near the mean, and even ratios far out.
 RUNG_SPACING = 0.2
 
@@ -37,7 +37,7 @@ class Knots(NamedTuple):
     def from_cumulants(
         cls, tilt: Floats, first: Floats, second: Floats, rate: Floats, scale: Scale
     ) -> Self:
-        """From K′, K″ and t·K′ - K at each tilt t, for the sum of standardized scores."""
+        """Make them from K′, K″ and t·K′ - K at each tilt t, for standardized scores."""
         with np.errstate(all="ignore"):
             r_star = RStar.of(tilt, rate, second, scale.step / scale.unit)
             root, slope, adjustment = r_star.root, r_star.slope / scale.unit, r_star.adjustment
@@ -51,7 +51,7 @@ class Knots(NamedTuple):
 
     @classmethod
     def from_rungs(cls, rungs: Floats, scale: Scale) -> Self:
-        """A knot for each rung but the first and the last, which serve only for differences."""
+        """Make a knot for each rung but the first and the last, which serve for differences."""
         tilt, rate, mean, variance, log_det = np.moveaxis(rungs, -1, 0)
         # The ladder has K″(0) = n + 1. The rest of the exact variance is added as a multiple of
         # the rate, which is t²/2 at first but, unlike that, leaves the support as it is.
@@ -71,7 +71,7 @@ class Knots(NamedTuple):
         return Knots(*(field[index] for field in self))
 
     def cubics(self) -> Floats:
-        """Between each knot and the next, the normal deviate as a cubic in the distance past it."""
+        """Return the normal deviate between each two knots, as a cubic in the distance."""
         width = np.diff(self.distance)
         chord, left, right = np.diff(self.root) / width, self.slope[..., :-1], self.slope[..., 1:]
         return np.array(
@@ -89,7 +89,7 @@ def deviate(cubics: Floats, past: Floats) -> Floats:
 
 
 def _derivatives(values: Floats, tilt: Floats) -> tuple[Floats, Floats]:
-    """The first two, of the parabola through each three neighbours."""
+    """Return the first two derivatives of the parabola through each three neighbours."""
     with np.errstate(all="ignore"):
         widths = np.diff(tilt)
         slopes = np.diff(values) / widths

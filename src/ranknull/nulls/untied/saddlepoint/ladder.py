@@ -16,15 +16,15 @@ from ranknull.nulls.numerics.ldl import factor, solve
 from ranknull.nulls.untied.saddlepoint.knots import (
     FIELDS,
     LOG_DET,
+    MAX_RUNGS,
     MEAN,
-    MOST_RUNGS,
     RATE,
     RUNG_SPACING,
     TILT,
     VARIANCE,
 )
 
-_MOST_STEPS = 60
+_MAX_STEPS = 60
 # Rows of the work array. The last has a number for each row of the table, the others for columns.
 _POTENTIAL, _SCALING, _SUMS, _STEP, _DRIFT, _COLUMN_FACTOR, _ROW_FACTOR = range(7)
 
@@ -110,7 +110,7 @@ def _scale(
         log_rows -= rows[g] * largest
     scaling[:], work[_COLUMN_FACTOR], work[_ROW_FACTOR] = 1.0, 1.0, 1.0
     previous, needs_newton = np.inf, False
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         misfit = _fit_rows(table, rows, columns, work)
         if misfit < tolerance:
             for g in range(len(rows)):
@@ -139,7 +139,7 @@ def _scale(
 def _mean_and_variance(
     scores: Floats, table: Floats, rows: Floats, lower: Floats, drift: Floats
 ) -> tuple[float, float]:
-    """Of the scores, given the margins. `drift` gets the potentials' fall per unit of tilt."""
+    """Return the scores' moments given the margins. `drift` gets the potentials' slope in tilt."""
     mean = variance = 0.0
     drift[:] = 0.0
     for g in range(len(rows)):
@@ -157,16 +157,16 @@ def _mean_and_variance(
 
 @compiled
 def climb(scores: Floats, rows: Floats, columns: Floats, n: float) -> Floats:
-    """The rungs for `standardized` scores, until K is spent."""
+    """Return the rungs for `standardized` scores, until K is spent."""
     table, lower = np.empty_like(scores), np.empty((len(columns), len(columns)))
     work = np.zeros((_ROW_FACTOR + 1, max(len(rows), len(columns))))
-    rungs = np.empty((MOST_RUNGS, FIELDS))
+    rungs = np.empty((MAX_RUNGS, FIELDS))
     rungs[0] = 0.0
     rungs[0, VARIANCE] = 1.0
     tolerance = max(3e-3 / n, 1e-11)
     # A rare class has large scores, which make K bend at small tilts.
     unit = min(1.0, 3 / max(scores.max(), -scores.min()))
-    for k in range(1, MOST_RUNGS):
+    for k in range(1, MAX_RUNGS):
         tilt = unit * math.sinh(RUNG_SPACING * k)
         for j in range(len(columns)):
             work[_POTENTIAL, j] -= work[_DRIFT, j] * (tilt - rungs[k - 1, TILT])

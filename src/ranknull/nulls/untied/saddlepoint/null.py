@@ -18,7 +18,7 @@ TRUSTED_RATE = 0.6
 
 
 def knots_of(rungs: Floats, scale: Scale, bins: int | None) -> Knots:
-    """`bins` is how many the ranks were merged into, if they were."""
+    """Return the knots that can be trusted, if the ranks were merged into so many `bins`."""
     if bins:
         rungs = rungs[: 1 + np.count_nonzero(rungs[:, RATE] <= TRUSTED_RATE * math.log(bins))]
     return Knots.from_rungs(np.concatenate([rungs[:1], rungs]), scale)
@@ -85,7 +85,7 @@ class SaddlepointNull(ContinuousNull):
         return log_p
 
     def _log_complement(self, distance: Floats, sign: int) -> Floats:
-        """The end's own probability is spread over one more step, so the far tail ends on 1."""
+        """Return the larger tail. The end's own mass is spread over a step, so it ends on 1."""
         rest = np.exp(self._tail(sign)(distance))
         if self._shift:
             beyond = distance + sign * self.mean() - self._outline.end(sign).value
