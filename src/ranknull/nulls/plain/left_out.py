@@ -96,7 +96,7 @@ def _of_pair(
                 numerator += tree[node]
                 node &= node - 1
             numerator = known[1] + known[2] * numerator - a[i, SUM] * b[j, SUM]
-            change = left * a[i, SCALE] * b[j, SCALE] - known[0]
+            change = numerator * a[i, SCALE] * b[j, SCALE] - known[0]
             mean, square = mean + counts[j] * change, square + counts[j] * change * change
         total += _move(met[:cells], counts, a[i, BELOW] - a[i, WITHIN], b, in_class, tree)
         for j in met[:cells]:
