@@ -9,7 +9,7 @@ import pytest
 from scipy.special import ndtri
 from support import by_ratio
 
-from ranknull.building.critical_tables import write_table
+from ranknull.plots._critical_tables import write_table
 
 ALPHAS = [0.05, 0.025, 0.01, 0.005, 0.001, 0.0005]
 

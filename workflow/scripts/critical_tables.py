@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from ranknull.building.critical_tables import write_table
 from ranknull.building.jobs import logged
+from ranknull.plots._critical_tables import write_table
 
 with logged(snakemake.log[0]):
     for path in snakemake.output:
