@@ -5,6 +5,8 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
 
 import pandas as pd
 import pytest
@@ -28,12 +30,12 @@ use rule * from ranknull as rn_*
 
 rule make_data:
     output: "data/made.csv"
-    shell: "cp raw.csv {{output}}"
+    shell: "python {{output}}"
 """
 
 
-def snakemake(folder, *arguments, **variables):
-    command = [sys.executable, "-m", "snakemake", "-c2", *arguments]
+def snakemake(folder, *arguments, python=sys.executable, **variables):
+    command = [python, "-m", "snakemake", "-c2", *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     done = subprocess.run(command, cwd=folder, env=os.environ | variables, **pipes)
     assert done.returncode == 0, done.stdout
@@ -54,8 +56,19 @@ def set_up(folder, snakefile="SNAKEFILE", first=""):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
+    """Run by a Python with an awkward path. The one on the PATH can only serve `make_data`."""
     folder = set_up(tmp_path_factory.mktemp("outer"))
-    assert "localrules directive" not in snakemake(folder)
+    ours, theirs = folder / "my env {1}", folder / "bin" / "python"
+    venv.create(ours, symlinks=True)
+    (site,) = ours.glob("lib/*/site-packages")
+    (site / "all.pth").write_text(
+        f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})"
+    )
+    theirs.parent.mkdir()
+    theirs.write_text('#!/bin/sh\ncp raw.csv "$1"\n')
+    theirs.chmod(0o755)
+    path = os.pathsep.join([str(theirs.parent), *os.get_exec_path()])
+    assert "localrules directive" not in snakemake(folder, python=ours / "bin/python", PATH=path)
     return folder
 
 
@@ -80,7 +93,7 @@ def test_results_rerun_when_what_computes_them_changes_and_counts_do_not(
         shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("*.kernel"))
         variables = {"PYTHONPATH": str(tmp_path / "src")}
         assert planned(finished, **variables) == set()
-        with (tmp_path / "src" / "ranknull" / "inference" / "engine.py").open("a") as file:
+        with (tmp_path / "src" / "ranknull" / "inference" / "correlation.py").open("a") as file:
             file.write("# An edit.\n")
     else:
         shutil.copy(ROOT / "tests" / "tables" / "format_1" / "vggfr.h5", tmp_path)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ranknull.common.text import duration
 from ranknull.building.config import checked_config
-from ranknull.building.jobs import use_this_python_in_jobs
+from ranknull.building.jobs import shell_with_this_python
 from ranknull.building.plan import Part, Plan, minutes_allowed
 from ranknull.building.runs import guard
 from ranknull.building.stamp import code_stamp, tables_stamp
@@ -21,7 +21,8 @@ prefixed = workflow.modifier.path_modifier.replace_prefix
 # A function given to this is called before a real run plans its jobs, with the results locked.
 when_run_starts = guard(workflow, prefixed("results"))
 
-use_this_python_in_jobs()
+# Our commands get this Python from a shell of their own, so that other rules keep their PATH.
+JOB_SHELL = shell_with_this_python()
 
 # A config given with --configfile stands alone, so that it builds only what it names.
 if not workflow.overwrite_configfiles:
@@ -58,8 +59,11 @@ def required(section, results):
     return results
 
 
-def quoting(command):
-    """Only under a prefix that needs it, since a changed command would count everything again."""
+def job_command(command):
+    """Adapted only where it must be, since a changed command would count everything again."""
+    if not JOB_SHELL:  # cmd.exe, which has no tee
+        command = command.replace("python", '"%RANKNULL_PYTHON%"', 1)
+        command = command.replace("2>&1 | tee {log}", "> {log} 2>&1")
     if shlex.quote(prefixed("results")) == prefixed("results"):
         return command
     return re.sub(r"\{(input|output|log)\}", r"{\1:q}", command)

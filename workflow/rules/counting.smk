@@ -10,8 +10,9 @@ rule count_sizes:
     resources:
         mem_mb=1000,
         runtime=counting_minutes,
+        shell_exec=JOB_SHELL,
     shell:
-        quoting(
+        job_command(
             "python -m ranknull.building --threads {threads} {wildcards.coefficient} {output}"
             " sizes {wildcards.first} {wildcards.last} 2>&1 | tee {log}"
         )
@@ -27,8 +28,9 @@ rule count_shard:
     resources:
         mem_mb=1000,
         runtime=counting_minutes,
+        shell_exec=JOB_SHELL,
     shell:
-        quoting(
+        job_command(
             "python -m ranknull.building --threads {threads} {wildcards.coefficient} {output}"
             " shard {wildcards.n} {wildcards.index} {wildcards.shards} 2>&1 | tee {log}"
         )
@@ -46,8 +48,9 @@ rule merge_shards:
     resources:
         mem_mb=1000,
         runtime=10,
+        shell_exec=JOB_SHELL,
     shell:
-        quoting(
+        job_command(
             "python -m ranknull.building {wildcards.coefficient} {output}"
             " merge {wildcards.n} {input} 2>&1 | tee {log}"
         )

@@ -14,11 +14,12 @@ rule simulate_tail:
     resources:
         mem_mb=1000,
         runtime=lambda wildcards: 20 + TAILS[wildcards.coefficient]["draws"] // 200,
+        shell_exec=JOB_SHELL,
     params:
         draws=lambda wildcards: TAILS[wildcards.coefficient]["draws"],
         seed=config["seed"],
     shell:
-        quoting(
+        job_command(
             "python -m ranknull.building.tails {wildcards.coefficient} {wildcards.n}"
             " {params.draws} {params.seed} {output} 2>&1 | tee {log}"
         )

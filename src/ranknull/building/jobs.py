@@ -1,18 +1,40 @@
 """What the workflow's jobs run in."""
 
 import os
+import shlex
 import sys
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
-from ranknull.building.runs import as_job
+from ranknull.building.runs import STATE, as_job
+from ranknull.common.atomic import atomic_path
 from ranknull.tables.format import TableError
+from ranknull.workflow import PACKAGED
 
 
-def use_this_python_in_jobs() -> None:
-    """Make `python` the one that runs Snakemake, whether or not its environment is activated."""
-    os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
+def shell_with_this_python() -> str | None:
+    """Return a rule's `shell_exec`, in which `python` is this one. Windows has no such shell."""
+    os.environ["RANKNULL_PYTHON"] = sys.executable
+    if os.name == "nt":
+        return None
+    # Snakemake starts scripts and cluster jobs with this path, and does not quote it.
+    if shlex.quote(sys.executable) != sys.executable:
+        sys.executable = _launcher(sys.executable)
+    return str(PACKAGED / "workflow" / "scripts" / "job_shell.sh")
+
+
+def _launcher(program: str) -> str:
+    """Write a script that runs `program`, and return a path to it that needs no quotes."""
+    path = STATE / f"python-{zlib.crc32(os.fsencode(program)):08x}"
+    if not path.exists():
+        STATE.mkdir(parents=True, exist_ok=True)
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(os.fsencode(f'#!/bin/sh\nexec {shlex.quote(program)} "$@"\n'))
+            temporary.chmod(0o755)
+    absolute = str(path.absolute())
+    return absolute if shlex.quote(absolute) == absolute else str(path)
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from urllib.parse import quote
 
 from ranknull.common.atomic import remove_leftovers
 
-_LOCKS = Path(".snakemake", "ranknull")
+STATE = Path(".snakemake", "ranknull")
 # How a run tells its jobs which locks to share.
 _JOB_LOCKS = "RANKNULL_JOB_LOCKS"
 
@@ -53,10 +53,10 @@ def guard(workflow: Any, results: str) -> Callable[[Callable[[], object]], None]
 @contextmanager
 def alone(results: Path) -> Iterator[bool]:
     """Hold the folder, cleared of half-written files. Yields whether its last holder was killed."""
-    _LOCKS.mkdir(parents=True, exist_ok=True)
+    STATE.mkdir(parents=True, exist_ok=True)
     name = quote(os.path.relpath(results), safe="")
-    jobs = (_LOCKS / f"{name}.jobs").resolve()
-    with (_LOCKS / f"{name}.run").open("a+") as run:
+    jobs = (STATE / f"{name}.jobs").resolve()
+    with (STATE / f"{name}.run").open("a+") as run:
         try:
             can_lock = _lock(run, "LOCK_EX", "LOCK_NB")
         except BlockingIOError:
