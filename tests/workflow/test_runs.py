@@ -6,11 +6,12 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from support import ROOT
 
-from ranknull.building.runs import alone
+from ranknull.building.runs import alone, guard
 
 RESULTS = Path("results")
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c1"]
@@ -98,10 +99,35 @@ def test_a_job_that_outlived_its_run_is_waited_for(half_written, capsys):
     assert "Waiting for them" in capsys.readouterr().err
 
 
-def test_without_locks_nothing_is_cleared(half_written, monkeypatch):
+def test_without_locks_nothing_is_cleared(half_written, monkeypatch, capsys):
     def unsupported(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
     monkeypatch.setattr(fcntl, "flock", unsupported)
     with alone(RESULTS) as follows_a_kill:
         assert not follows_a_kill and half_written.exists()
+    assert "Snakemake's own lock applies" in capsys.readouterr().err
+
+
+def test_another_machines_run_is_never_taken_for_a_killed_one(half_written):
+    """As on a network file system, we see its record and not its lock."""
+    elsewhere = "[setattr(platform, 'node', lambda: 'elsewhere'), alone(Path('results'))][1]"
+    with waiting(elsewhere) as process:
+        process.kill()
+    half_written.touch()
+    for _ in range(2):
+        with pytest.raises(SystemExit, match=r"on elsewhere, .* --unlock"), alone(RESULTS):
+            pass
+    assert half_written.exists()
+    subprocess.run([*SNAKEMAKE, "--unlock"], check=True, capture_output=True)
+    with alone(RESULTS):
+        assert not half_written.exists()
+
+
+def test_a_snakemake_without_the_hook_runs_with_its_own_lock(capsys):
+    guard(SimpleNamespace(is_main_process=True), "results")(pytest.fail)
+    assert "Snakemake's own lock applies" in capsys.readouterr().err
+    changed = SimpleNamespace(is_main_process=True, execute=lambda plugin: plugin, unlock=None)
+    guard(changed, "results")(pytest.fail)
+    assert changed.execute("local") == "local"
+    assert "Snakemake's own lock applies" in capsys.readouterr().err

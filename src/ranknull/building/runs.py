@@ -19,69 +19,103 @@ from ranknull.common.atomic import remove_leftovers
 STATE = Path(".snakemake", "ranknull")
 # How a run tells its jobs which locks to share.
 _JOB_LOCKS = "RANKNULL_JOB_LOCKS"
+_NO_HOOK = "ranknull cannot lock its results under this version of Snakemake"
 
 
 def guard(workflow: Any, results: str) -> Callable[[Callable[[], object]], None]:
     """Make a Snakemake workflow lock `results` while it runs. Returns `when_run_starts`.
 
-    `onstart` will not do: it comes after the jobs are planned, not at all if there are none, and
-    never in a module. So this wraps the call that a dry run and a real one both go through.
+    No public hook will do: `onstart` comes after the jobs are planned and Snakemake's lock is
+    taken, not at all if there are no jobs, and never in a module. So this, alone in ranknull,
+    wraps two of Snakemake's methods. Where they have changed, it leaves them be.
     """
     guarded = vars(workflow).setdefault("ranknull_tasks", {})
     if results in guarded:  # as when a module is used in two statements
         return guarded[results].append
     tasks: list[Callable[[], object]] = guarded.setdefault(results, [])
-    execute = workflow.execute
+    try:
+        if not workflow.is_main_process:
+            return tasks.append
+        execute, unlock = workflow.execute, workflow.unlock
+    except AttributeError:
+        _fall_back(_NO_HOOK)
+        return tasks.append
 
-    def execute_alone(**settings: Any) -> object:
-        workflow.dag_settings.force_incomplete = True
-        if settings["executor_plugin"].common_settings.dryrun_exec:
-            return execute(**settings)
+    def execute_alone(*arguments: Any, **settings: Any) -> object:
+        try:
+            is_dry_run = settings["executor_plugin"].common_settings.dryrun_exec
+            workflow.dag_settings.force_incomplete = True
+        except (AttributeError, KeyError):
+            _fall_back(_NO_HOOK)
+            return execute(*arguments, **settings)
+        if is_dry_run:
+            return execute(*arguments, **settings)
         with alone(Path(results)) as follows_a_kill:
             if follows_a_kill:
                 _say("The last run here was killed. Carrying on from what it finished.")
-                workflow.unlock()
+                unlock()
             for task in tasks:
                 task()
-            return execute(**settings)
+            return execute(*arguments, **settings)
 
-    if workflow.is_main_process:
-        workflow.execute = execute_alone
+    def unlock_ours_too() -> None:
+        with _claimed(Path(results)) as (record, _):
+            record.truncate(0)
+            unlock()
+
+    workflow.execute, workflow.unlock = execute_alone, unlock_ours_too
     return tasks.append
 
 
 @contextmanager
 def alone(results: Path) -> Iterator[bool]:
     """Hold the folder, cleared of half-written files. Yields whether its last holder was killed."""
-    STATE.mkdir(parents=True, exist_ok=True)
-    name = quote(os.path.relpath(results), safe="")
-    jobs = (STATE / f"{name}.jobs").resolve()
-    with (STATE / f"{name}.run").open("a+") as run:
-        try:
-            can_lock = _lock(run, "LOCK_EX", "LOCK_NB")
-        except BlockingIOError:
-            run.seek(0)
+    with _claimed(results) as (record, is_locked):
+        holder, here = record.read(), f" on {platform.node()}, "
+        # A network file system may keep each machine's locks to itself.
+        if holder and here not in holder:
             sys.exit(
-                f"Error: another run is writing to {results}/ ({run.read() or 'just started'}). "
-                "Wait for it to end, or stop it, and run this again."
+                f"Error: another run may be writing to {results}/ ({holder}). Wait for it to end. "
+                "If it was killed, add --unlock to this command once, and then run it again."
             )
-        if not can_lock:
-            yield False  # and Snakemake's own lock keeps a second run out
+        if not is_locked:
+            _fall_back("This file system has no locks")
+            yield False
             return
+        jobs = _state_file(results, "jobs").resolve()
         _wait_for_jobs(jobs)
         remove_leftovers(results)
-        follows_a_kill = run.tell() > 0
-        run.truncate(0)
-        since = time.strftime("%Y-%m-%d %H:%M")
-        run.write(f"process {os.getpid()} on {platform.node()}, since {since}")
-        run.flush()
+        record.truncate(0)
+        record.write(f"process {os.getpid()}{here}since {time.strftime('%Y-%m-%d %H:%M')}")
+        record.flush()
+        os.fsync(record.fileno())
         outer = os.environ.get(_JOB_LOCKS, "")
         os.environ[_JOB_LOCKS] = f"{outer}{jobs}\n"
         try:
-            yield follows_a_kill
+            yield bool(holder)
         finally:
             os.environ[_JOB_LOCKS] = outer
-            run.truncate(0)
+            record.truncate(0)
+
+
+@contextmanager
+def _claimed(results: Path) -> Iterator[tuple[IO[str], bool]]:
+    """Yield the file that names the folder's holder, and whether it could be locked."""
+    STATE.mkdir(parents=True, exist_ok=True)
+    with _state_file(results, "run").open("a+", encoding="utf-8") as record:
+        record.seek(0)
+        try:
+            is_locked = _lock(record, "LOCK_EX", "LOCK_NB")
+        except BlockingIOError:
+            sys.exit(
+                f"Error: another run is writing to {results}/ ({record.read() or 'just started'}). "
+                "Wait for it to end, or stop it, and run this again."
+            )
+        yield record, is_locked
+
+
+def _state_file(results: Path, suffix: str) -> Path:
+    return STATE / f"{quote(os.path.relpath(results), safe='')}.{suffix}"
 
 
 @contextmanager
@@ -114,6 +148,10 @@ def _lock(file: IO[str], *flags: str) -> bool:
     except (ImportError, OSError):
         return False
     return True
+
+
+def _fall_back(cause: str) -> None:
+    _say(f"{cause}, so Snakemake's own lock applies, and a killed run needs --unlock.")
 
 
 def _say(message: str) -> None:
