@@ -1,16 +1,19 @@
 """One run at a time in a folder, and what a killed one leaves."""
 
 import errno
-import fcntl
+import re
 import subprocess
 import sys
 import threading
 from pathlib import Path
 from types import SimpleNamespace
 
+import portalocker
 import pytest
 from support import ROOT
 
+from ranknull.building.assemble import publish_file
+from ranknull.building.locks import lock
 from ranknull.building.runs import alone, guard
 
 RESULTS = Path("results")
@@ -101,9 +104,9 @@ def test_a_job_that_outlived_its_run_is_waited_for(half_written, capsys):
 
 def test_without_locks_nothing_is_cleared(half_written, monkeypatch, capsys):
     def unsupported(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
+        raise portalocker.LockException(OSError(errno.ENOLCK, "No locks available"))
 
-    monkeypatch.setattr(fcntl, "flock", unsupported)
+    monkeypatch.setattr(portalocker, "lock", unsupported)
     with alone(RESULTS) as follows_a_kill:
         assert not follows_a_kill and half_written.exists()
     assert "Snakemake's own lock applies" in capsys.readouterr().err
@@ -131,3 +134,22 @@ def test_a_snakemake_without_the_hook_runs_with_its_own_lock(capsys):
     guard(changed, "results")(pytest.fail)
     assert changed.execute("local") == "local"
     assert "Snakemake's own lock applies" in capsys.readouterr().err
+
+
+def test_one_job_at_a_time_publishes():
+    source = ROOT / "tests" / "tables" / "format_1" / "vggfr.h5"
+    publish_file(source, "out")
+    Path("out/vggfr.h5").unlink()
+    second = threading.Thread(target=publish_file, args=(source, "out"))
+    with Path("out/.publish.lock").open("ab") as first:
+        assert lock(first)
+        second.start()
+        second.join(1)
+        assert second.is_alive() and not Path("out/vggfr.h5").exists()
+    second.join()
+    assert Path("out/vggfr.h5").read_bytes() == source.read_bytes()
+
+
+def test_no_module_of_ours_needs_unix():
+    unix = re.compile(r"(?m)^\s*(import|from) (fcntl|grp|pwd|resource|termios)\b")
+    assert not [path for path in ROOT.glob("src/**/*.py") if unix.search(path.read_text("utf-8"))]

@@ -1,14 +1,13 @@
 """Putting counted parts together into tables, and publishing them."""
 
-import fcntl
 import itertools
-import os
 import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ranknull.building.locks import lock
 from ranknull.building.verify import verify_exact, verify_file
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.base import RankCoefficient
@@ -73,12 +72,10 @@ def publish_file(source: str, folder: str) -> None:
 def _updating(folder: Path) -> Iterator[None]:
     """One job at a time changes the folder, and leaves its manifest up to date."""
     folder.mkdir(parents=True, exist_ok=True)
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        fcntl.flock(handle, fcntl.LOCK_EX)
+    with (folder / ".publish.lock").open("ab") as file:
+        if not lock(file):
+            raise ValueError(f"publishing needs file locks, which {folder}'s file system lacks")
         for names in ("exact/*.h5", "*.h5", manifest.NAME):
             remove_leftovers(folder, of=names)
         yield
         manifest.write(folder)
-    finally:
-        os.close(handle)

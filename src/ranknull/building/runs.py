@@ -9,11 +9,12 @@ import platform
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
 
+from ranknull.building.locks import lock
 from ranknull.common.atomic import remove_leftovers
 
 STATE = Path(".snakemake", "ranknull")
@@ -105,10 +106,13 @@ def _claimed(results: Path) -> Iterator[tuple[IO[str], bool]]:
     with _state_file(results, "run").open("a+", encoding="utf-8") as record:
         record.seek(0)
         try:
-            is_locked = _lock(record, "LOCK_EX", "LOCK_NB")
+            is_locked = lock(record, wait=False)
         except BlockingIOError:
+            holder = ""
+            with suppress(PermissionError):  # Windows lets nobody else read a locked file
+                holder = record.read()
             sys.exit(
-                f"Error: another run is writing to {results}/ ({record.read() or 'just started'}). "
+                f"Error: another run is writing to {results}/{holder and f' ({holder})'}. "
                 "Wait for it to end, or stop it, and run this again."
             )
         yield record, is_locked
@@ -124,30 +128,17 @@ def as_job() -> Iterator[None]:
     with ExitStack() as stack:
         for path in map(Path, os.environ.get(_JOB_LOCKS, "").splitlines()):
             if os.access(path, os.R_OK):
-                _lock(stack.enter_context(path.open()), "LOCK_SH")
+                lock(stack.enter_context(path.open("rb")), shared=True)
         yield
 
 
 def _wait_for_jobs(path: Path) -> None:
-    with path.open("a") as file:
+    with path.open("ab") as file:
         try:
-            _lock(file, "LOCK_EX", "LOCK_NB")
+            lock(file, wait=False)
         except BlockingIOError:
             _say("Jobs of an earlier run are still at work. Waiting for them to end.")
-            _lock(file, "LOCK_EX")
-
-
-def _lock(file: IO[str], *flags: str) -> bool:
-    """False where there are no locks: on Windows, and on some clusters' file systems."""
-    try:
-        import fcntl
-
-        fcntl.flock(file, sum(getattr(fcntl, flag) for flag in flags))
-    except BlockingIOError:
-        raise
-    except (ImportError, OSError):
-        return False
-    return True
+            lock(file)
 
 
 def _fall_back(cause: str) -> None:
