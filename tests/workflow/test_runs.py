@@ -1,7 +1,9 @@
 """One run at a time in a folder, and what a killed one leaves."""
 
 import errno
+import os
 import re
+import shutil
 import subprocess
 import sys
 import threading
@@ -153,3 +155,24 @@ def test_one_job_at_a_time_publishes():
 def test_no_module_of_ours_needs_unix():
     unix = re.compile(r"(?m)^\s*(import|from) (fcntl|grp|pwd|resource|termios)\b")
     assert not [path for path in ROOT.glob("src/**/*.py") if unix.search(path.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize(
+    ("read_only", "cause"),
+    [
+        ("results/counts", "part: Permission denied"),
+        ("results/counts/kendall", "Permission denied"),
+        (".", ".snakemake can't be written"),
+    ],
+)
+def test_a_read_only_folder_is_named_without_a_traceback(read_only, cause, half_written):
+    # Root writes anywhere, unless it gives up that right.
+    as_a_user = [] if os.geteuid() else ["setpriv", "--bounding-set=-dac_override"]
+    if as_a_user and not shutil.which("setpriv"):
+        pytest.skip("root ignores permissions")
+    Path(read_only).mkdir(exist_ok=True)
+    Path(read_only).chmod(0o555)
+    command = [*as_a_user, sys.executable, "-m", "ranknull", "run"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode != 0 and cause in done.stderr and read_only in done.stderr
+    assert not re.search(r'Traceback|File ".*", line', done.stderr), done.stderr

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
-from ranknull.building.runs import STATE, as_job
+from ranknull.building.runs import STATE, as_job, without_traceback
 from ranknull.common.atomic import atomic_path
 from ranknull.tables.format import TableError
 from ranknull.workflow import PACKAGED
@@ -25,6 +25,7 @@ def shell_with_this_python() -> str | None:
     return str(PACKAGED / "workflow" / "scripts" / "job_shell.sh")
 
 
+@without_traceback(OSError)
 def _launcher(program: str) -> str:
     """Write a script that runs `program`, and return a path to it that needs no quotes."""
     path = STATE / f"python-{zlib.crc32(os.fsencode(program)):08x}"
@@ -38,12 +39,19 @@ def _launcher(program: str) -> str:
 
 
 @contextmanager
+def job() -> Iterator[None]:
+    """Run a job, which bad input or a file that cannot be written ends with its cause."""
+    with without_traceback(ValueError, TableError, OSError), as_job():
+        yield
+
+
+@contextmanager
 def logged(log: str) -> Iterator[None]:
-    """Send output to the job's log. Bad input ends the job with its cause, there and on screen."""
-    try:
-        with as_job(), Path(log).open("w") as file, redirect_stdout(file), redirect_stderr(file):
-            yield
-    except (ValueError, TableError) as error:
-        with Path(log).open("a") as file:
+    """Run a job with its output in `log`. The cause of a failure goes there and to the screen."""
+    with job(), Path(log).open("w") as file:
+        try:
+            with redirect_stdout(file), redirect_stderr(file):
+                yield
+        except Exception as error:
             print(f"error: {error}", file=file)
-        sys.exit(f"error: {error}")
+            raise

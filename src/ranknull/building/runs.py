@@ -42,6 +42,7 @@ def guard(workflow: Any, results: str) -> Callable[[Callable[[], object]], None]
         _fall_back(_NO_HOOK)
         return tasks.append
 
+    @without_traceback(OSError)
     def execute_alone(*arguments: Any, **settings: Any) -> object:
         try:
             is_dry_run = settings["executor_plugin"].common_settings.dryrun_exec
@@ -59,6 +60,7 @@ def guard(workflow: Any, results: str) -> Callable[[Callable[[], object]], None]
                 task()
             return execute(*arguments, **settings)
 
+    @without_traceback(OSError)
     def unlock_ours_too() -> None:
         with _claimed(Path(results)) as (record, _):
             record.truncate(0)
@@ -66,6 +68,16 @@ def guard(workflow: Any, results: str) -> Callable[[Callable[[], object]], None]
 
     workflow.execute, workflow.unlock = execute_alone, unlock_ours_too
     return tasks.append
+
+
+@contextmanager
+def without_traceback(*kinds: type[Exception]) -> Iterator[None]:
+    """End the process with the cause of an error that is not ours, such as a read-only folder."""
+    try:
+        yield
+    except kinds as error:
+        path = getattr(error, "filename", None)
+        sys.exit(f"Error: {path}: {os.strerror(error.args[0])}" if path else f"Error: {error}")
 
 
 @contextmanager

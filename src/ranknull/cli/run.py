@@ -1,6 +1,7 @@
 """Run the workflow on config/config.yaml in the working folder."""
 
 import io
+import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
@@ -62,6 +63,9 @@ def _run_snakemake(arguments: list[str]) -> int:
         )
     for path in flags.configfile or [folder / CONFIG]:
         _check_config(Path(path))
+    state = folder / ".snakemake"
+    if folder.exists() and not os.access(state if state.exists() else folder, os.W_OK):
+        raise ValueError(f"{state} can't be written, and Snakemake keeps its records there")
     if flags.cores is None and flags.jobs is None and flags.executor in (None, "local"):
         flags.cores = available_cpu_count()
     before = _written_at(folder / _REPORT)

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from ranknull.building.fits import job_seed
-from ranknull.building.runs import as_job
+from ranknull.building.jobs import job
 from ranknull.building.tails.rows import SHARD
 from ranknull.building.tails.simulation import simulate
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.common.text import duration
 
 
-@as_job()
+@job()
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m ranknull.building.tails", description=__doc__)
     parser.add_argument("coefficient", choices=RANK_COEFFICIENTS)
