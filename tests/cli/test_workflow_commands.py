@@ -11,6 +11,7 @@ import yaml
 from support import EXAMPLES, ROOT
 
 from ranknull.building.config import checked_config
+from ranknull.cli.run import _parse
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
@@ -72,6 +73,7 @@ def test_run_names_the_extra_that_it_needs(ranknull, monkeypatch):
     [
         (None, [], "'ranknull init .' writes one"),
         ("seed: 1", ["--bogus"], "unrecognized arguments: --bogus"),
+        ("seed: 1", ["--workflow-profile", "slrum"], "no workflow profile 'slrum'; give slurm or"),
         ("figure: {}", [], "did you mean 'figures'"),
         ("seed: 1\n\tfigures: {}", [], "config/config.yaml, line 2: not valid YAML"),
         ("# nothing", [], "config/config.yaml must be YAML with keys"),
@@ -95,3 +97,17 @@ def test_run_takes_targets_and_flags_and_all_cores_by_default():
         assert done.returncode == 0 and f"Provided cores: {cores}" in done.stderr
     assert Path("there", given[-1]).exists() and not Path("there/results/tables").exists()
     assert run(*given[:-1], "no_such_target").returncode == 1
+
+
+def test_a_folder_is_a_profile_only_if_it_has_a_config():
+    def flags(*arguments):
+        return _parse(list(arguments))[1]
+
+    Path("slurm").mkdir(), Path("default").mkdir()
+    assert flags().jobs is None
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    packaged = flags("--workflow-profile", "slurm", "--", "tables")
+    assert (packaged.executor, packaged.jobs, list(packaged.targets)) == ("slurm", 200, ["tables"])
+    Path("slurm/config.yaml").write_text("jobs: 7")
+    assert flags("--workflow-profile=slurm").jobs == 7
+    assert flags("--workflow-profile", "none").jobs is None

@@ -85,7 +85,11 @@ def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
     # Snakemake puts two hundred lines of usage before an error.
     with redirect_stderr(io.StringIO()) as said:
         try:
-            parsed = cli.parse_args(["--snakefile", SNAKEFILE, *arguments])
+            arguments = ["--snakefile", SNAKEFILE, *arguments]
+            profile = _profile(cli.get_argument_parser().parse_args(arguments).workflow_profile)
+            end = [*arguments, "--"].index("--")
+            arguments.insert(end, f"--workflow-profile={profile}")
+            parsed = cli.parse_args(arguments)
         except SystemExit as stop:
             if not stop.code:
                 raise
@@ -95,6 +99,26 @@ def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
             raise ValueError(error) from None
     sys.stderr.write(said.getvalue())
     return parsed
+
+
+def _profile(name: str | None) -> str:
+    """Snakemake would ignore a name that it cannot find, and stop at any folder of that name."""
+    from snakemake.cli import get_profile_dir
+
+    if name == "none":
+        return name
+    folders = (Path("profiles"), Path(SNAKEFILE).with_name("profiles"))
+    for folder in (Path(), *folders):
+        path = folder / (name or "default")
+        if path.exists() and get_profile_dir(str(path.absolute())):
+            return str(path)
+    if name is None:
+        return "none"
+    known = sorted({path.parent.name for folder in folders for path in folder.glob("*/*.yaml")})
+    raise ValueError(
+        f"there is no workflow profile {name!r}; "
+        f"give {', '.join(known)} or a folder with a config.yaml"
+    )
 
 
 def _check_config(path: Path) -> None:
