@@ -160,8 +160,8 @@ def test_no_module_of_ours_needs_unix():
 @pytest.mark.parametrize(
     ("read_only", "cause"),
     [
-        ("results/counts", "part: Permission denied"),
-        ("results/counts/kendall", "Permission denied"),
+        ("results/counts", "results/counts/.*Permission denied"),
+        ("results/counts/kendall", "results/counts/kendall/.*Permission denied"),
         (".", ".snakemake can't be written"),
     ],
 )
@@ -173,6 +173,6 @@ def test_a_read_only_folder_is_named_without_a_traceback(read_only, cause, half_
     Path(read_only).mkdir(exist_ok=True)
     Path(read_only).chmod(0o555)
     command = [*as_a_user, sys.executable, "-m", "ranknull", "run"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode != 0 and cause in done.stderr and read_only in done.stderr
-    assert not re.search(r'Traceback|File ".*", line', done.stderr), done.stderr
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert done.returncode != 0 and re.search(f"(?im)^(ranknull: )?error: .*{cause}", done.stdout)
+    assert not re.search(r'Traceback|File ".*", line', done.stdout), done.stdout
