@@ -11,7 +11,7 @@ import yaml
 from support import EXAMPLES, ROOT
 
 from ranknull.building.config import checked_config
-from ranknull.cli.run import _parse
+from ranknull.cli.run import _parse, _profile
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
@@ -100,14 +100,10 @@ def test_run_takes_targets_and_flags_and_all_cores_by_default():
 
 
 def test_a_folder_is_a_profile_only_if_it_has_a_config():
-    def flags(*arguments):
-        return _parse(list(arguments))[1]
-
     Path("slurm").mkdir(), Path("default").mkdir()
-    assert flags().jobs is None
-    pytest.importorskip("snakemake_executor_plugin_slurm")
-    packaged = flags("--workflow-profile", "slurm", "--", "tables")
-    assert (packaged.executor, packaged.jobs, list(packaged.targets)) == ("slurm", 200, ["tables"])
+    assert _parse([])[1].jobs is None
+    assert Path(_profile("slurm")).samefile(ROOT / "workflow" / "profiles" / "slurm")
     Path("slurm/config.yaml").write_text("jobs: 7")
-    assert flags("--workflow-profile=slurm").jobs == 7
-    assert flags("--workflow-profile", "none").jobs is None
+    flags = _parse(["--workflow-profile", "slurm", "--", "tables"])[1]
+    assert (flags.jobs, list(flags.targets)) == (7, ["tables"])
+    assert _parse(["--workflow-profile", "none"])[1].jobs is None
