@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import EXAMPLES, ROOT
+from support import ASCII_LOCALE, EXAMPLES, ROOT
 
 from ranknull.building.config import checked_config
 from ranknull.cli.run import _parse, _profile
@@ -107,3 +107,14 @@ def test_a_folder_is_a_profile_only_if_it_has_a_config():
     flags = _parse(["--workflow-profile", "slurm", "--", "tables"])[1]
     assert (flags.jobs, list(flags.targets)) == (7, ["tables"])
     assert _parse(["--workflow-profile", "none"])[1].jobs is None
+
+
+@pytest.mark.parametrize("locale", [ASCII_LOCALE, {"PYTHONIOENCODING": "cp1252"}])
+def test_any_letter_can_be_given_and_printed_in_any_locale(locale):
+    def ranknull(*arguments):
+        command = [sys.executable, "-m", "ranknull", *arguments]
+        return subprocess.check_output(command, env=os.environ | locale).decode("ascii")
+
+    assert "\\u03b2/config/config.yaml" in ranknull("init", "β")
+    Path("β/γ.csv").write_text("β-site,y\n1,1\n2,2\n3,3\n4,4\n", encoding="utf-8")
+    assert "p = 0.0833333" in ranknull("test", "β/γ.csv", "β-site", "y")

@@ -11,7 +11,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLES, ROOT
+from support import ASCII_LOCALE, EXAMPLES, ROOT
 
 GOOD = "a,b\n1,1\n2,2\n3,3\n4,4\n"
 SHEET = "name,file,job,alternative\nmy data,a.csv\nlate,b.csv\npapers,reported.csv,recheck\n"
@@ -57,6 +57,18 @@ def test_a_missing_file_loses_nothing_and_only_what_changes_is_rerun(folder):
     assert snakemake(folder).returncode == 0
     assert [name for name, time in written().items() if time != second[name]] == ["late"]
     assert not (folder / "results" / "tables").exists()
+
+
+def test_under_an_ascii_locale_only_a_file_name_must_be_ascii(folder, monkeypatch):
+    (folder / "data" / "a.csv").write_text("a,b,β-site\n1,1,x\n2,2,y\n3,3,z\n", encoding="utf-8")
+    for name, value in ASCII_LOCALE.items():
+        monkeypatch.setenv(name, value)
+    run = snakemake(folder, "results/reanalysis/my data/results.csv")
+    assert run.returncode == 0, run.stderr
+    assert "β-site" in (folder / "results/logs/reanalysis/datasets/my data.log").read_text("utf-8")
+    (folder / "data" / "samples.csv").write_text("name,file\nβ,a.csv\n", encoding="utf-8")
+    run = snakemake(folder)
+    assert run.returncode != 0 and "set PYTHONUTF8=1" in run.stderr.splitlines()[-1]
 
 
 def test_built_tables_are_made_first_and_used(folder):

@@ -4,6 +4,7 @@ from functools import cache
 from ranknull.batch.reanalysis import plans
 from ranknull.batch.reanalysis.sheet import checksums_of, paths_of, read_sheet, readable_paths
 from ranknull.batch.reanalysis.status import remove_others
+from ranknull.building.jobs import require_encodable
 
 REANALYSIS = config.get("reanalysis", {})
 REANALYSIS_RESULTS = []
@@ -29,6 +30,8 @@ if REANALYSIS:
         SHEET = PACKAGED / SHEET
     try:
         DATASETS = read_sheet(SHEET, SHEET_SCHEMA, note=logger.warning)
+        for row in DATASETS.values():
+            require_encodable([row["name"], *paths_of(row)])
     except ValueError as error:
         sys.exit(f"Error in the sample sheet: {error}")
     if REANALYSIS["use_built_tables"] and not TABLE_NAMES:

@@ -1,10 +1,11 @@
 """What the workflow's jobs run in."""
 
+import locale
 import os
 import shlex
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 
@@ -38,6 +39,18 @@ def _launcher(program: str) -> str:
     return absolute if shlex.quote(absolute) == absolute else str(path)
 
 
+def require_encodable(paths: Iterable[str]) -> None:
+    """Snakemake records every path in the locale's encoding."""
+    encoding = locale.getpreferredencoding(False)
+    for path in paths:
+        try:
+            path.encode(encoding, "surrogateescape")
+        except UnicodeError:
+            raise ValueError(
+                f"{path!r} cannot be written in this locale's {encoding}; set PYTHONUTF8=1"
+            ) from None
+
+
 @contextmanager
 def job() -> Iterator[None]:
     """Run a job, which bad input or a file that cannot be written ends with its cause."""
@@ -48,7 +61,7 @@ def job() -> Iterator[None]:
 @contextmanager
 def logged(log: str) -> Iterator[None]:
     """Run a job with its output in `log`. The cause of a failure goes there and to the screen."""
-    with job(), Path(log).open("w") as file:
+    with job(), Path(log).open("w", encoding="utf-8", errors="backslashreplace") as file:
         try:
             with redirect_stdout(file), redirect_stderr(file):
                 yield

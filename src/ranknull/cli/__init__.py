@@ -5,6 +5,7 @@ Each subcommand is a module with `add_arguments` and `run`. They import pandas a
 """
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -50,7 +51,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        _allow_any_letters()
+        arguments = sys.argv[1:]
     try:
         return _run(arguments)
     except KeyboardInterrupt:
@@ -71,6 +74,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         messages.error(f"this is a fault in ranknull ({error!r}); PYTHONDEVMODE=1 shows where")
         return _INTERNAL_ERROR
     return _BAD_INPUT
+
+
+def _allow_any_letters() -> None:
+    """Let a name such as β be given, opened and printed in any locale."""
+    # Such a Python can neither read the name in an argument nor open its file, so start another.
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        settings = {"PYTHONIOENCODING": "ascii:backslashreplace", **os.environ, "PYTHONUTF8": "1"}
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], settings)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _run(arguments: Sequence[str]) -> int:
