@@ -74,6 +74,7 @@ def test_run_names_the_extra_that_it_needs(ranknull, monkeypatch):
         (None, [], "'ranknull init .' writes one"),
         ("seed: 1", ["--bogus"], "unrecognized arguments: --bogus"),
         ("seed: 1", ["--workflow-profile", "slrum"], "no workflow profile 'slrum'; give slurm or"),
+        ("seed: 1", ["--configfile", "config/config.yaml", "-d", "a{1}"], "rename it without {1}"),
         ("figure: {}", [], "did you mean 'figures'"),
         ("seed: 1\n\tfigures: {}", [], "config/config.yaml, line 2: not valid YAML"),
         ("# nothing", [], "config/config.yaml must be YAML with keys"),

@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from docutils.core import publish_doctree
-from support import ROOT
 
 import ranknull as rn
 from ranknull import copulas, plots
@@ -23,8 +22,7 @@ def page_of(monkeypatch):
     monkeypatch.setattr(_power, "_SIMULATIONS", 50)
 
     def make(figure, coefficient="spearman"):
-        inputs = [ROOT / "config" / "examples" / "iris.csv"] * (figure == "robust_gamma_null")
-        _paper.write_figure(figure, 12, inputs, [f"{coefficient}.txt"])
+        _paper.write_figure(figure, 12, [f"{coefficient}.txt"])
         return pages[-1]
 
     return make

@@ -38,9 +38,9 @@ def test_a_chosen_figure_is_drawn_reproducibly_and_reported(tmp_path):
     assert b"between independent samples" in page and b"Workflow seed: 7" in page
 
     outputs = [tmp_path / "results" / "figures" / name for name in built]
-    _paper.write_figure("footrule_variance", 8, [], outputs)
+    _paper.write_figure("footrule_variance", 8, outputs)
     assert all(content != built[name] for name, content in files_in(tmp_path).items())
-    _paper.write_figure("footrule_variance", 7, [], outputs)
+    _paper.write_figure("footrule_variance", 7, outputs)
     assert files_in(tmp_path) == built
 
 

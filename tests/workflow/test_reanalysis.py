@@ -71,6 +71,27 @@ def test_under_an_ascii_locale_only_a_file_name_must_be_ascii(folder, monkeypatc
     assert run.returncode != 0 and "set PYTHONUTF8=1" in run.stderr.splitlines()[-1]
 
 
+def test_a_changed_row_is_redone_or_fails_whatever_its_text(folder):
+    def run_with(row):
+        (folder / "samples.csv").write_text(f"name,file,description\n{row}\n")
+        return snakemake(folder)
+
+    def n():
+        return pd.read_csv(folder / "results/reanalysis/one/results.csv").n.item()
+
+    (folder / "mine.yaml").write_text("reanalysis: {samples: samples.csv}")
+    awkward = folder / "a{1}<i>.csv"
+    assert run_with("one,data/a.csv").returncode == 0 and n() == 4
+    for size, rows in ((5, "5,5\n"), (6, "5,5\n6,6\n")):
+        awkward.write_text(GOOD + rows)
+        run = run_with(f"one,{awkward.name},{{x}} <i>")
+        assert run.returncode == 0 and n() == size, run.stderr
+    # Snakemake can plan neither a cycle nor a name that repeats itself.
+    run = run_with("one,results/reanalysis/one/results.csv")
+    assert run.returncode != 0 and "was not redone" in run.stderr
+    assert run_with(f"{'a' * 20},data/a.csv").returncode != 0
+
+
 def test_built_tables_are_made_first_and_used(folder):
     (folder / "data" / "samples.csv").write_text("name,file,coefficients\none,a.csv,kendall\n")
     (folder / "mine.yaml").write_text(

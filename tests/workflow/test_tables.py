@@ -84,19 +84,19 @@ def test_a_killed_build_resumes_and_ends_with_the_same_bytes(tmp_path):
 def test_a_damaged_shard_is_recounted_and_each_part_is_published(tmp_path):
     config = {
         "exact": {"borroni_zenga": {"min_n": 7, "max_n": 8, "shards": 2}},
-        "publish_to": "out",
+        "publish_to": "{out}",
     }
     shards = [f"results/shards/borroni_zenga/8/{index}-of-2.npz" for index in (1, 2)]
     run(tmp_path, config, *shards)
     (tmp_path / shards[0]).write_bytes((tmp_path / shards[0]).read_bytes()[:200])
     assert "damaged or stale shard" in run(tmp_path, config, "publish", "--keep-going", fails=True)
-    table = tmp_path / "out" / "exact" / "borroni_zenga.h5"
+    table = tmp_path / "{out}" / "exact" / "borroni_zenga.h5"
     assert manifest.describe(table)["coverage"] == {"borroni_zenga": "7"}
     table.with_name(f".{table.name}.0123abcd.part").touch()
     run(tmp_path, config, "publish")
     assert list(table.parent.iterdir()) == [table]
     assert manifest.describe(table)["coverage"] == {"borroni_zenga": "7-8"}
-    assert [finding.problem for finding in verify(tmp_path / "out")] == [None]
+    assert [finding.problem for finding in verify(tmp_path / "{out}")] == [None]
 
 
 def test_the_release_config_counts_nothing_in_a_fresh_clone(tmp_path):

@@ -15,6 +15,10 @@ from ranknull.workflow import CONFIG, PACKAGED
 CODE_STAMP = code_stamp()
 STAMP = f"code {CODE_STAMP}, tables {tables_stamp()}"
 
+# Snakemake searches for its own locks by a pattern that starts with this path.
+if braces := re.search(r"\{(\d[.\w]*|\w*\.[.\w]*)\}", str(Path.cwd())):
+    sys.exit(f"Error: Snakemake cannot work in {Path.cwd()}; rename it without {braces[0]}")
+
 # A module's `prefix:` moves input, output and log. Any other use of such a path goes through this.
 prefixed = workflow.modifier.path_modifier.replace_prefix
 

@@ -34,6 +34,8 @@ if REANALYSIS:
             require_encodable([row["name"], *paths_of(row)])
     except ValueError as error:
         sys.exit(f"Error in the sample sheet: {error}")
+    # Asked for directly, a data set for which Snakemake finds no job is an error, and not passed over.
+    REANALYSIS_RESULTS += expand("results/reanalysis/{name}/provenance.json", name=DATASETS)
     if REANALYSIS["use_built_tables"] and not TABLE_NAMES:
         sys.exit("Error in the config: use_built_tables is set, but no section builds a table")
     # The user's sheet may only have been mislaid, and their results must outlast that.
@@ -51,17 +53,22 @@ def sheet_row(wildcards):
     return DATASETS[wildcards.dataset]
 
 
+def plain_paths(row):
+    """Snakemake would read {a} or <a> as a pattern, so only its checksum watches such a file."""
+    return [path for path in paths_of(row) if not re.search(r"\{.*\}|<.*>", path, re.DOTALL)]
+
+
 @cache
 def made_by_rules(name):
     """Those of a row's files that the workflow around this one has a rule for."""
-    paths = paths_of(DATASETS[name])
+    paths = plain_paths(DATASETS[name])
     return [path for path in paths if any(rule.is_producer(path) for rule in workflow.rules)]
 
 
 def data_files(wildcards):
     """A file that is missing, and that no rule makes, is left for the job to record."""
     row, made = sheet_row(wildcards), made_by_rules(wildcards.dataset)
-    return [local(path) for path in paths_of(row) if path in made + readable_paths(row)]
+    return [local(path) for path in plain_paths(row) if path in made + readable_paths(row)]
 
 
 @cache
@@ -106,7 +113,16 @@ def job_plan(wildcards, input):
     return plan_without_a_job(wildcards.dataset) or plans.Plan.read(input.plan[0])
 
 
+def files_read(wildcards, input):
+    return {*input.data, *readable_paths(sheet_row(wildcards))}
+
+
+def reading_megabytes(wildcards, input, attempt):
+    return attempt * plans.reading_megabytes(files_read(wildcards, input))
+
+
 def analysis_megabytes(wildcards, input, attempt):
     # Until the checkpoint has run, one placeholder stands for the blocks.
     blocks = [] if isinstance(input.blocks, str) else input.blocks
-    return attempt * job_plan(wildcards, input).analysis_megabytes(input.data, blocks)
+    plan = job_plan(wildcards, input)
+    return attempt * plan.analysis_megabytes(files_read(wildcards, input), blocks)

@@ -7,15 +7,12 @@ except ValueError as error:
     sys.exit(f"Error in the config: {error}")
 
 FIGURE_FOLDER = "results/figures"
-FIGURE_DATA = {"robust_gamma_null": [PACKAGED / "config" / "examples" / "iris.csv"]}
 
 for number, figure in enumerate(paper.FIGURES, start=1):
 
     rule:
         name:
             f"draw_{figure}"
-        input:
-            FIGURE_DATA.get(figure, []),
         output:
             [
                 report(

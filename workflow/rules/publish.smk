@@ -13,7 +13,7 @@ rule publish_counts:
         mem_mb=1000,
         runtime=10,
     params:
-        folder=config.get("publish_to"),
+        folder=lambda wildcards: config.get("publish_to"),
     script:
         "../scripts/publish_counts.py"
 
@@ -33,6 +33,6 @@ rule publish_fit:
         mem_mb=1000,
         runtime=10,
     params:
-        folder=config.get("publish_to"),
+        folder=lambda wildcards: config.get("publish_to"),
     script:
         "../scripts/publish_fit.py"

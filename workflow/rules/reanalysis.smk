@@ -17,7 +17,7 @@ checkpoint plan_dataset:
         "results/logs/reanalysis/blocks/{dataset}/plan.log",
     threads: 1
     resources:
-        mem_mb=lambda wildcards, input, attempt: attempt * plans.reading_megabytes(input.data),
+        mem_mb=reading_megabytes,
         runtime=30,
     params:
         row=sheet_row,
@@ -104,7 +104,7 @@ rule report_reanalysis:
         mem_mb=500,
         runtime=10,
     params:
-        descriptions=list(DESCRIPTIONS.items()),
+        descriptions=lambda wildcards: list(DESCRIPTIONS.items()),
         alpha=REANALYSIS.get("alpha"),
         stamp=STAMP,
     script:
@@ -128,6 +128,6 @@ rule check_reanalysis:
         mem_mb=500,
         runtime=10,
     params:
-        names=list(DATASETS),
+        rows=lambda wildcards: list(DATASETS.values()),
     script:
         "../scripts/check_reanalysis.py"

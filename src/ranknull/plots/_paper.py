@@ -1,6 +1,6 @@
 """The workflow's figures: which there are, and which files each has."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,8 +23,10 @@ from ranknull.plots._tail_accuracy import tail_accuracy_page
 from ranknull.plots._tied_size import tied_size_page
 from ranknull.plots._true_size import true_size_page
 from ranknull.plots._vggfr_parameters import vggfr_parameters_page
+from ranknull.workflow import PACKAGED
 
 CRITICAL_TABLES = "critical_tables"
+_IRIS = PACKAGED / "config" / "examples" / "iris.csv"
 
 _FOR_EACH_COEFFICIENT: dict[str, Callable[[str], Page]] = {
     "null_distribution": null_distribution_page,
@@ -36,10 +38,10 @@ _COMPUTED: dict[str, Callable[[], Page]] = {
     "moment_paths": moment_paths_page,
     "critical_values": critical_values_page,
 }
-# These take the figure's source of seeds, and then its input files.
+# These take the figure's source of seeds.
 _SIMULATED: dict[str, Callable[..., Page]] = {
     "footrule_variance": lambda seeds: footrule_variance_page(seeds()),
-    "robust_gamma_null": lambda seeds, iris: iris_page(Path(iris), seeds()),
+    "robust_gamma_null": lambda seeds: iris_page(_IRIS, seeds()),
     "power": power_page,
     "tied_size": lambda seeds: tied_size_page(seeds()),
     "false_discoveries": lambda seeds: false_discoveries_page(seeds()),
@@ -83,25 +85,25 @@ def files_of(figure: str) -> list[File]:
     ]
 
 
-def write_figure(figure: str, seed: int, inputs: Sequence[str], outputs: Iterable[str]) -> None:
-    """`outputs` are `files_of(figure)`, in any folder. Only robust gamma has an input."""
+def write_figure(figure: str, seed: int, outputs: Iterable[str]) -> None:
+    """`outputs` are `files_of(figure)`, in any folder."""
     for stem in dict.fromkeys(Path(path).with_suffix("") for path in outputs):
         if figure in _FOR_EACH_COEFFICIENT:
             export(_FOR_EACH_COEFFICIENT[figure](stem.name), stem)
         elif figure in _COMPUTED:
             export(_COMPUTED[figure](), stem)
         else:
-            export(_simulated_page(figure, seed, inputs), stem)
+            export(_simulated_page(figure, seed), stem)
 
 
-def _simulated_page(figure: str, seed: int, inputs: Sequence[str]) -> Page:
+def _simulated_page(figure: str, seed: int) -> Page:
     used = []
 
     def seeds(*labels: str) -> np.random.SeedSequence:
         used.append(job_seed(seed, "figures", figure, *labels))
         return used[-1]
 
-    page = _SIMULATED[figure](seeds, *inputs)
+    page = _SIMULATED[figure](seeds)
     streams = ", ".join(str(stream.entropy) for stream in used)
     credit = f"Workflow seed: {seed} (NumPy SeedSequence {streams})."
     return page._replace(caption=paragraph(page.caption, credit))

@@ -18,6 +18,17 @@ def load(path: Path) -> dict[str, Any]:
     return json.loads(path.read_text(encoding="utf-8"))
 
 
+def require_current(folders: Sequence[Path], rows: Sequence[dict[str, Any]]) -> None:
+    """Where Snakemake cannot plan a job, it takes the job's old files without a word."""
+    for folder, row in zip(folders, json.loads(json.dumps(rows)), strict=True):
+        settings = load(folder / PROVENANCE)["settings"]
+        if row != {key: value for key, value in settings.items() if key not in ("alpha", "seed")}:
+            raise ValueError(
+                f"{folder} is from an earlier row of the sample sheet, and was not redone. "
+                "Delete that folder and run again, which redoes it or says why it cannot."
+            )
+
+
 def require_success(folders: Sequence[Path], report: str, output: Path) -> None:
     """List the data sets in `output` if all were analysed; otherwise raise, naming each cause."""
     errors = {folder: load(folder / PROVENANCE)["error"] for folder in folders}
