@@ -44,7 +44,7 @@ def test_every_library_that_touches_a_result_counts(monkeypatch):
         monkeypatch.setattr(
             stamp.metadata, "version", lambda name, new=library: version(name) + "1" * (name == new)
         )
-        assert (stamp.code_stamp() == before) == (library == "tqdm"), library
+        assert (stamp.code_stamp() == before) == (library in ("tqdm", "portalocker")), library
 
 
 def test_the_content_and_order_of_the_tables_count_but_not_their_place(tmp_path, monkeypatch):

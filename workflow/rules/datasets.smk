@@ -34,7 +34,7 @@ if REANALYSIS:
             require_encodable([row["name"], *paths_of(row)])
     except ValueError as error:
         sys.exit(f"Error in the sample sheet: {error}")
-    # Asked for directly, a data set for which Snakemake finds no job is an error, and not passed over.
+    # As a target, a data set for which Snakemake finds no job is an error, and not passed over.
     REANALYSIS_RESULTS += expand("results/reanalysis/{name}/provenance.json", name=DATASETS)
     if REANALYSIS["use_built_tables"] and not TABLE_NAMES:
         sys.exit("Error in the config: use_built_tables is set, but no section builds a table")

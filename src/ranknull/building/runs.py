@@ -55,7 +55,7 @@ def guard(workflow: Any, results: str) -> Callable[[Callable[[], object]], None]
         with alone(Path(results)) as follows_a_kill:
             if follows_a_kill:
                 _say("The last run here was killed. Carrying on from what it finished.")
-                unlock()
+                type(workflow).unlock(workflow)  # as no other module has wrapped it
             for task in tasks:
                 task()
             return execute(*arguments, **settings)
