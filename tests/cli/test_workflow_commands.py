@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import EXAMPLES, ROOT
+from support import ASCII_LOCALE, EXAMPLES, ROOT
 
 from ranknull.building.config import checked_config
+from ranknull.cli.run import _parse, _profile
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 
@@ -72,6 +73,8 @@ def test_run_names_the_extra_that_it_needs(ranknull, monkeypatch):
     [
         (None, [], "'ranknull init .' writes one"),
         ("seed: 1", ["--bogus"], "unrecognized arguments: --bogus"),
+        ("seed: 1", ["--workflow-profile", "slrum"], "no workflow profile 'slrum'; give slurm or"),
+        ("seed: 1", ["--configfile", "config/config.yaml", "-d", "a{1}"], "rename it without {1}"),
         ("figure: {}", [], "did you mean 'figures'"),
         ("seed: 1\n\tfigures: {}", [], "config/config.yaml, line 2: not valid YAML"),
         ("# nothing", [], "config/config.yaml must be YAML with keys"),
@@ -95,3 +98,24 @@ def test_run_takes_targets_and_flags_and_all_cores_by_default():
         assert done.returncode == 0 and f"Provided cores: {cores}" in done.stderr
     assert Path("there", given[-1]).exists() and not Path("there/results/tables").exists()
     assert run(*given[:-1], "no_such_target").returncode == 1
+
+
+def test_a_folder_is_a_profile_only_if_it_has_a_config():
+    Path("slurm").mkdir(), Path("default").mkdir()
+    assert _parse([])[1].jobs is None
+    assert Path(_profile("slurm")).samefile(ROOT / "workflow" / "profiles" / "slurm")
+    Path("slurm/config.yaml").write_text("jobs: 7")
+    flags = _parse(["--workflow-profile", "slurm", "--", "tables"])[1]
+    assert (flags.jobs, list(flags.targets)) == (7, ["tables"])
+    assert _parse(["--workflow-profile", "none"])[1].jobs is None
+
+
+@pytest.mark.parametrize("locale", [ASCII_LOCALE, {"PYTHONIOENCODING": "cp1252"}])
+def test_any_letter_can_be_given_and_printed_in_any_locale(locale):
+    def ranknull(*arguments):
+        command = [sys.executable, "-m", "ranknull", *arguments]
+        return subprocess.check_output(command, env=os.environ | locale).decode("ascii")
+
+    assert "\\u03b2/config/config.yaml" in ranknull("init", "β")
+    Path("β/γ.csv").write_text("β-site,y\n1,1\n2,2\n3,3\n4,4\n", encoding="utf-8")
+    assert "p = 0.0833333" in ranknull("test", "β/γ.csv", "β-site", "y")

@@ -11,7 +11,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from support import EXAMPLES, ROOT
+from support import ASCII_LOCALE, EXAMPLES, ROOT
 
 GOOD = "a,b\n1,1\n2,2\n3,3\n4,4\n"
 SHEET = "name,file,job,alternative\nmy data,a.csv\nlate,b.csv\npapers,reported.csv,recheck\n"
@@ -57,6 +57,39 @@ def test_a_missing_file_loses_nothing_and_only_what_changes_is_rerun(folder):
     assert snakemake(folder).returncode == 0
     assert [name for name, time in written().items() if time != second[name]] == ["late"]
     assert not (folder / "results" / "tables").exists()
+
+
+def test_under_an_ascii_locale_only_a_file_name_must_be_ascii(folder, monkeypatch):
+    (folder / "data" / "a.csv").write_text("a,b,β-site\n1,1,x\n2,2,y\n3,3,z\n", encoding="utf-8")
+    for name, value in ASCII_LOCALE.items():
+        monkeypatch.setenv(name, value)
+    run = snakemake(folder, "results/reanalysis/my data/results.csv")
+    assert run.returncode == 0, run.stderr
+    assert "β-site" in (folder / "results/logs/reanalysis/datasets/my data.log").read_text("utf-8")
+    (folder / "data" / "samples.csv").write_text("name,file\nβ,a.csv\n", encoding="utf-8")
+    run = snakemake(folder)
+    assert run.returncode != 0 and "set PYTHONUTF8=1" in run.stderr.splitlines()[-1]
+
+
+def test_a_changed_row_is_redone_or_fails_whatever_its_text(folder):
+    def run_with(row):
+        (folder / "samples.csv").write_text(f"name,file,description\n{row}\n")
+        return snakemake(folder)
+
+    def n():
+        return pd.read_csv(folder / "results/reanalysis/one/results.csv").n.item()
+
+    (folder / "mine.yaml").write_text("reanalysis: {samples: samples.csv}")
+    awkward = folder / "a{1}<i>.csv"
+    assert run_with("one,data/a.csv").returncode == 0 and n() == 4
+    for size, rows in ((5, "5,5\n"), (6, "5,5\n6,6\n")):
+        awkward.write_text(GOOD + rows)
+        run = run_with(f"one,{awkward.name},{{x}} <i>")
+        assert run.returncode == 0 and n() == size, run.stderr
+    # Snakemake can plan neither a cycle nor a name that repeats itself.
+    run = run_with("one,results/reanalysis/one/results.csv")
+    assert run.returncode != 0 and "was not redone" in run.stderr
+    assert run_with(f"{'a' * 20},data/a.csv").returncode != 0
 
 
 def test_built_tables_are_made_first_and_used(folder):

@@ -1,16 +1,22 @@
 """One run at a time in a folder, and what a killed one leaves."""
 
 import errno
-import fcntl
+import os
+import re
+import shutil
 import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
+import portalocker
 import pytest
 from support import ROOT
 
-from ranknull.building.runs import alone
+from ranknull.building.assemble import publish_file
+from ranknull.building.locks import lock
+from ranknull.building.runs import alone, guard
 
 RESULTS = Path("results")
 SNAKEMAKE = [sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c1"]
@@ -98,10 +104,75 @@ def test_a_job_that_outlived_its_run_is_waited_for(half_written, capsys):
     assert "Waiting for them" in capsys.readouterr().err
 
 
-def test_without_locks_nothing_is_cleared(half_written, monkeypatch):
+def test_without_locks_nothing_is_cleared(half_written, monkeypatch, capsys):
     def unsupported(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
+        raise portalocker.LockException(OSError(errno.ENOLCK, "No locks available"))
 
-    monkeypatch.setattr(fcntl, "flock", unsupported)
+    monkeypatch.setattr(portalocker, "lock", unsupported)
     with alone(RESULTS) as follows_a_kill:
         assert not follows_a_kill and half_written.exists()
+    assert "Snakemake's own lock applies" in capsys.readouterr().err
+
+
+def test_another_machines_run_is_never_taken_for_a_killed_one(half_written):
+    """As on a network file system, we see its record and not its lock."""
+    elsewhere = "[setattr(platform, 'node', lambda: 'elsewhere'), alone(Path('results'))][1]"
+    with waiting(elsewhere) as process:
+        process.kill()
+    half_written.touch()
+    for _ in range(2):
+        with pytest.raises(SystemExit, match=r"on elsewhere, .* --unlock"), alone(RESULTS):
+            pass
+    assert half_written.exists()
+    subprocess.run([*SNAKEMAKE, "--unlock"], check=True, capture_output=True)
+    with alone(RESULTS):
+        assert not half_written.exists()
+
+
+def test_a_snakemake_without_the_hook_runs_with_its_own_lock(capsys):
+    guard(SimpleNamespace(is_main_process=True), "results")(pytest.fail)
+    assert "Snakemake's own lock applies" in capsys.readouterr().err
+    changed = SimpleNamespace(is_main_process=True, execute=lambda plugin: plugin, unlock=None)
+    guard(changed, "results")(pytest.fail)
+    assert changed.execute("local") == "local"
+    assert "Snakemake's own lock applies" in capsys.readouterr().err
+
+
+def test_one_job_at_a_time_publishes():
+    source = ROOT / "tests" / "tables" / "format_1" / "vggfr.h5"
+    publish_file(source, "out")
+    Path("out/vggfr.h5").unlink()
+    second = threading.Thread(target=publish_file, args=(source, "out"))
+    with Path("out/.publish.lock").open("ab") as first:
+        assert lock(first)
+        second.start()
+        second.join(1)
+        assert second.is_alive() and not Path("out/vggfr.h5").exists()
+    second.join()
+    assert Path("out/vggfr.h5").read_bytes() == source.read_bytes()
+
+
+def test_no_module_of_ours_needs_unix():
+    unix = re.compile(r"(?m)^\s*(import|from) (fcntl|grp|pwd|resource|termios)\b")
+    assert not [path for path in ROOT.glob("src/**/*.py") if unix.search(path.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize(
+    ("read_only", "cause"),
+    [
+        ("results/counts", "results/counts/.*Permission denied"),
+        ("results/counts/kendall", "results/counts/kendall/.*Permission denied"),
+        (".", ".snakemake can't be written"),
+    ],
+)
+def test_a_read_only_folder_is_named_without_a_traceback(read_only, cause, half_written):
+    # Root writes anywhere, unless it gives up that right.
+    as_a_user = [] if os.geteuid() else ["setpriv", "--bounding-set=-dac_override"]
+    if as_a_user and not shutil.which("setpriv"):
+        pytest.skip("root ignores permissions")
+    Path(read_only).mkdir(exist_ok=True)
+    Path(read_only).chmod(0o555)
+    command = [*as_a_user, sys.executable, "-m", "ranknull", "run"]
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert done.returncode != 0 and re.search(f"(?im)^(ranknull: )?error: .*{cause}", done.stdout)
+    assert not re.search(r'Traceback|File ".*", line', done.stdout), done.stdout

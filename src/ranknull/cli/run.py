@@ -1,6 +1,7 @@
 """Run the workflow on config/config.yaml in the working folder."""
 
 import io
+import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
@@ -62,6 +63,9 @@ def _run_snakemake(arguments: list[str]) -> int:
         )
     for path in flags.configfile or [folder / CONFIG]:
         _check_config(Path(path))
+    state = folder / ".snakemake"
+    if folder.exists() and not os.access(state if state.exists() else folder, os.W_OK):
+        raise ValueError(f"{state} can't be written, and Snakemake keeps its records there")
     if flags.cores is None and flags.jobs is None and flags.executor in (None, "local"):
         flags.cores = available_cpu_count()
     before = _written_at(folder / _REPORT)
@@ -81,7 +85,11 @@ def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
     # Snakemake puts two hundred lines of usage before an error.
     with redirect_stderr(io.StringIO()) as said:
         try:
-            parsed = cli.parse_args(["--snakefile", SNAKEFILE, *arguments])
+            arguments = ["--snakefile", SNAKEFILE, *arguments]
+            profile = _profile(cli.get_argument_parser().parse_args(arguments).workflow_profile)
+            end = [*arguments, "--"].index("--")
+            arguments.insert(end, f"--workflow-profile={profile}")
+            parsed = cli.parse_args(arguments)
         except SystemExit as stop:
             if not stop.code:
                 raise
@@ -91,6 +99,26 @@ def _parse(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
             raise ValueError(error) from None
     sys.stderr.write(said.getvalue())
     return parsed
+
+
+def _profile(name: str | None) -> str:
+    """Snakemake would ignore a name that it cannot find, and stop at any folder of that name."""
+    from snakemake.cli import get_profile_dir
+
+    if name == "none":
+        return name
+    folders = (Path("profiles"), Path(SNAKEFILE).with_name("profiles"))
+    for folder in (Path(), *folders):
+        path = folder / (name or "default")
+        if path.exists() and get_profile_dir(str(path.absolute())):
+            return str(path)
+    if name is None:
+        return "none"
+    known = sorted({path.parent.name for folder in folders for path in folder.glob("*/*.yaml")})
+    raise ValueError(
+        f"there is no workflow profile {name!r}; "
+        f"give {', '.join(known)} or a folder with a config.yaml"
+    )
 
 
 def _check_config(path: Path) -> None:
