@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.harness import Row
+from ranknull.jit import ALWAYS_COMPILE
 
 TOPICS = {
     "lookups": "Lookups",
@@ -21,6 +22,7 @@ TOPICS = {
     "all_pairs": "All pairs",
     "reading": "Reading files",
     "tied_tables": "Tied tables",
+    "first_test": "The first test after installing",
     "wide_table": "A wide table in the workflow",
     "tied_accuracy": "Accuracy with ties",
     "intervals": "Confidence intervals",
@@ -63,6 +65,7 @@ def main() -> None:
     given = parser.parse_args()
     if unknown := set(given.topics) - set(TOPICS):
         parser.error(f"unknown topic {unknown.pop()}; choose from {', '.join(TOPICS)}")
+    os.environ[ALWAYS_COMPILE] = "1"
     lines = [INTRODUCTION, machine().rstrip()]
     for topic in given.topics or TOPICS:
         lines += [

@@ -11,6 +11,7 @@ from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.common.text import duration
 from ranknull.counting.permanent import SpearmanCount
 from ranknull.counting.recurrences import KendallCount
+from ranknull.jit import compiled
 from ranknull.jit.lanes import WIDTH, fma, load, store
 
 _FMAS_PER_PRODUCT = 4
@@ -35,7 +36,7 @@ def _ryser(matrix: np.ndarray, prime: int) -> int:
     return total
 
 
-@numba.njit
+@compiled
 def _only_fmas(values: np.ndarray, rounds: int) -> None:
     a, b, c, d = load(values, 0), load(values, 1), load(values, 2), load(values, 3)
     e, f, g, h = load(values, 4), load(values, 5), load(values, 6), load(values, 7)

@@ -1,11 +1,8 @@
 """Simulated tables of the kinds that people have: ties, zeros and gaps in nearly every column."""
 
-import os
-import tempfile
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
-from unittest.mock import patch
 
 import numpy as np
 from scipy import stats
@@ -21,13 +18,6 @@ import ranknull
 from benchmarks.tied_data import counts
 ranknull.pairwise(counts{_SPARSE}, threshold=1e-4)
 """
-_FIRST_TEST = """
-import time, ranknull
-from benchmarks.tied_data import counts
-x, y = counts{table}.T[:2]
-start = time.perf_counter()
-print(ranknull.corr_test(x, y, {name!r}).method, time.perf_counter() - start)
-"""
 
 
 def run() -> Iterator[Row]:
@@ -39,7 +29,6 @@ def run() -> Iterator[Row]:
     yield from _trends()
     yield from _sparse()
     yield from _false_discoveries()
-    yield from _first_tests()
 
 
 def _described(table: Floats, kind: str) -> str:
@@ -111,14 +100,3 @@ def _false_discoveries() -> Iterator[Row]:
         ("ranknull", rn.pairwise(table).pvalue_adjusted, 0),
     ):
         yield Row(f"false discoveries of {tool}", np.sum(adjusted <= 0.05), "", target, True, note)
-
-
-def _first_tests() -> Iterator[Row]:
-    for name in ("spearman", "kendall"):
-        for table in ((12, 9, 1, 0, 1), (200, 9, 4, 0, 1)):
-            with tempfile.TemporaryDirectory() as new, patch.dict(os.environ, NUMBA_CACHE_DIR=new):
-                method, time = new_process(
-                    _FIRST_TEST.format(table=table, name=name)
-                ).output.split()
-            work = f"the first tied test after installing, {name}, n = {table[0]}"
-            yield Row(work, float(time), "s", 4, at_most=True, note=f"compiles `{method}`")

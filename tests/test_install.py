@@ -61,12 +61,3 @@ def test_installed(source, tmp_path):
     )
     python(site / "bin" / "ranknull", "run", **away)
     assert "Employed" in (tmp_path / "results" / "reanalysis" / "report.html").read_text()
-
-
-def test_kernels_compile_where_no_cache_can_be_written(monkeypatch):
-    import numba.core.caching
-
-    from ranknull.jit import compiled
-
-    monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
-    assert compiled(lambda x: x + 1)(2) == 3

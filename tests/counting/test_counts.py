@@ -56,7 +56,8 @@ def test_kernel_gives_the_same_without_wide_vectors_or_fma(cpu, tmp_path):
         "NUMBA_CACHE_DIR": str(tmp_path),
     }
     code = (
-        "from ranknull.counting import lanes, permanent\n"
+        "from ranknull.counting import permanent\n"
+        "from ranknull.jit import lanes\n"
         "print(lanes.WIDTH, permanent.SpearmanCount(11).run().counts)"
     )
     printed = subprocess.check_output(

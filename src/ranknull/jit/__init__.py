@@ -1,12 +1,13 @@
 """Kernels run as plain Python until compiling them repays its cost. Only then is numba imported.
 
-The rule is that of ski rental (Karlin et al. 1988): interpret until that has cost about as much as
+The rule is that of ski rental: interpret until that has cost about as much as
 machine code would, and then get the machine code. Both give the same bits.
 """
 
 import os
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
@@ -19,7 +20,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Set by the tests and the benchmarks, which are about the machine code.
 ALWAYS_COMPILE = "RANKNULL_ALWAYS_COMPILE"
 # In the interpreter's steps. Compiling a kernel takes 0.3 to 5 s, and starting numba 0.4 s.
-_COMPILE_COST = 1.0 * interpreter.STEPS_PER_SECOND
+_COMPILE_COST = 1.5 * interpreter.STEPS_PER_SECOND
 _START_COST = 0.2 * interpreter.STEPS_PER_SECOND
 _LOCK = threading.RLock()
 
@@ -55,6 +56,16 @@ def inner(function: _Function) -> _Function:
     return function
 
 
+@contextmanager
+def always_compiling() -> Iterator[None]:
+    """Interpret nothing meanwhile, for the sake of code that times a kernel."""
+    _POLICY.timers.append(None)
+    try:
+        yield
+    finally:
+        _POLICY.timers.pop()
+
+
 def _types(values: Iterable[Any]) -> Hashable:
     """Tell arguments apart as numba does, without importing it."""
     return tuple(
@@ -76,22 +87,24 @@ def _type(value: Any) -> Hashable:
     return interpreter.NUMPY_TYPES.get(type(value), type(value))
 
 
-class _Spent:
-    """The interpreter's steps so far, which count towards the cost of machine code."""
+class _Policy:
+    """How long to go on interpreting. The steps so far count towards the cost of machine code."""
 
     def __init__(self) -> None:
-        self.by_kernel: dict[Source, float] = {}
+        self.steps: dict[Source, float] = {}
         self.has_started_numba = False
+        self.timers: list[None] = []
 
     def allowance(self, source: Source, types: Hashable) -> float:
-        if _is_set(ALWAYS_COMPILE):
+        is_cached = cache.holds(source, types)
+        if self.timers or _is_set(ALWAYS_COMPILE):
             return 0
-        if not cache.holds(source, types):
-            return _COMPILE_COST - self.by_kernel.get(source, 0)
-        return 0 if self.has_started_numba else _START_COST - sum(self.by_kernel.values())
+        if not is_cached:
+            return _COMPILE_COST - self.steps.get(source, 0)
+        return 0 if self.has_started_numba else _START_COST - sum(self.steps.values())
 
 
-_SPENT = _Spent()
+_POLICY = _Policy()
 
 
 def _is_set(variable: str) -> bool:
@@ -101,15 +114,15 @@ def _is_set(variable: str) -> bool:
 def _interpret(source: Source, types: Hashable, arguments: tuple[Any, ...]) -> Any:
     if _is_set("NUMBA_DISABLE_JIT"):
         return interpreter.run(source, *arguments)
-    result, steps = interpreter.attempt(source, arguments, _SPENT.allowance(source, types))
-    _SPENT.by_kernel[source] = _SPENT.by_kernel.get(source, 0) + steps
+    result, steps = interpreter.attempt(source, arguments, _POLICY.allowance(source, types))
+    _POLICY.steps[source] = _POLICY.steps.get(source, 0) + steps
     return result
 
 
 def _compile(source: Source, types: Hashable, arguments: tuple[Any, ...]) -> Callable[..., Any]:
     from ranknull.jit import compiler
 
-    _SPENT.has_started_numba = True
+    _POLICY.has_started_numba = True
     if compiler.is_disabled():
         return partial(_interpret_in_turn, source)
     return compiler.machine_code(source, types, arguments)

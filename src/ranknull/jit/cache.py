@@ -38,7 +38,10 @@ def pack(source: Source, types: Hashable, folder: Path) -> None:
     for path in _paths(source, types):
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            with atomic_path(path) as new, zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED) as archive:
+            with (
+                atomic_path(path) as new,
+                zipfile.ZipFile(new, "w", zipfile.ZIP_DEFLATED) as archive,
+            ):
                 for file in folder.rglob("*"):
                     archive.write(file, file.relative_to(folder))
             with suppress(OSError):  # another process is pruning too

@@ -12,7 +12,7 @@ import operator
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -25,7 +25,7 @@ STEPS_PER_SECOND = 40e6
 NUMPY_TYPES: dict[type, Any] = {bool: np.bool_, int: np.int64, float: np.float64}
 # numba does arithmetic on these in 64 bits, where NumPy would overflow.
 _NARROW = {np.bool_, np.int8, np.int16, np.int32, np.uint8, np.uint16, np.uint32}
-_STEPS_PER_CALL, _STEPS_PER_WRITE = 500, 40
+_STEPS_PER_CALL, _STEPS_PER_WRITE = 500, 50
 
 
 class Abandoned(Exception):
@@ -126,7 +126,7 @@ class _Machine:
     def loop(self, items: Iterable[Any], steps: int, runs_to_end: bool) -> Iterator[Any]:
         """Yield the items, and give up early if the first round shows that there are too many."""
         before, rounds = self.steps_left, operator.length_hint(items) if runs_to_end else 0
-        for item in items if type(items) is range else map(_widened, items):
+        for item in items if type(items) is range else map(partial(_each, _widened), items):
             self.steps_left -= steps
             yield item
             if self.steps_left < 0 or (rounds and rounds * (before - self.steps_left) > before):
@@ -255,16 +255,18 @@ def _steps(node: ast.AST) -> int:
 
 @cache
 def _definitions(text: bytes) -> dict[int, ast.FunctionDef]:
-    """Return a file's functions by their first line."""
+    """Return a file's decorated functions by their first line."""
     functions = (one for one in ast.parse(text).body if isinstance(one, ast.FunctionDef))
-    return {(one.decorator_list or [one])[0].lineno: one for one in functions}
+    return {one.decorator_list[0].lineno: one for one in functions if one.decorator_list}
 
 
 @cache
 def _translated(source: Source) -> Callable[..., Any]:
     original = source.function.__code__
     tree = _Rewriter().visit(_definitions(source.text)[original.co_firstlineno])
-    module = compile(ast.fix_missing_locations(ast.Module([tree], [])), original.co_filename, "exec")
+    module = compile(
+        ast.fix_missing_locations(ast.Module([tree], [])), original.co_filename, "exec"
+    )
     code = [one for one in module.co_consts if isinstance(one, CodeType)][-1]
     names = _BUILT_INS | {
         name: _translated(value) if type(value) is Source else _MATH if value is math else value

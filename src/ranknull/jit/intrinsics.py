@@ -87,4 +87,6 @@ _define(lanes.negate, 1, ir.IRBuilder.fneg)
 _define(lanes.root, 1, _llvm("sqrt"))
 # Without the instruction, LLVM calls the C library's exact fma.
 _define(lanes.fma, 3, _llvm("fma"))
-_define(lanes.larger, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+_define(
+    lanes.larger, 2, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b)
+)
