@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 import ranknull as rn
+from ranknull.coefficients import RANK_COEFFICIENTS
 
 NAMES = "spearman", "kendall"
 GAMMAS = rn.RobustGamma(radius=1.5), rn.RobustGamma(tnorm="prod", radius=1.5)
@@ -62,11 +63,13 @@ def jobs():
     for name in "r4", "borroni_zenga", GAMMAS[0]:
         yield partial(result, sample(6, 9), name, method="exact")
         yield partial(result, ([0, 1, 2, 3], [0, 2, 1, 3]), name, **by_mcmc)
+    for name, n in ("spearman", 7), ("spearman", 8), ("r4", 7), ("borroni_zenga", 7):
+        yield RANK_COEFFICIENTS[name].count(n).run
     yield partial(rn.pvalue, 0.3, 5000, "gini", method="saddlepoint")
 
 
 def answers():
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), np.printoptions(floatmode="unique", threshold=sys.maxsize):
         warnings.simplefilter("ignore", UserWarning)
         warnings.simplefilter("error", RuntimeWarning)
         # A float's repr tells every bit.

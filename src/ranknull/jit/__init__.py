@@ -22,6 +22,8 @@ ALWAYS_COMPILE = "RANKNULL_ALWAYS_COMPILE"
 # In the interpreter's steps. Compiling a kernel takes 0.3 to 5 s, and starting numba 0.4 s.
 _COMPILE_COST = 1.5 * interpreter.STEPS_PER_SECOND
 _START_COST = 0.2 * interpreter.STEPS_PER_SECOND
+# A job that has needed numba is a large one, and its later runs gain from what is compiled now.
+_NEXT_COST = 0.2 * interpreter.STEPS_PER_SECOND
 _LOCK = threading.RLock()
 
 
@@ -100,7 +102,9 @@ class _Policy:
         if self.timers or _is_set(ALWAYS_COMPILE):
             return 0
         if not is_cached:
-            return _COMPILE_COST - self.steps.get(source, 0)
+            return (_NEXT_COST if self.has_started_numba else _COMPILE_COST) - self.steps.get(
+                source, 0
+            )
         return 0 if self.has_started_numba else _START_COST - sum(self.steps.values())
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from ranknull.common.atomic import atomic_path
 from ranknull.jit.sources import Source
 
-# The newest are kept. All kernels together make about 60 files, of 30 kB on average.
+# The newest are kept. All kernels together make under 100 files, of about 50 kB each.
 MAX_FILES = 400
 
 

@@ -3,9 +3,12 @@
 The kernel's syntax tree is rewritten: loops count their steps, and subscripts go through `MACHINE`,
 which can undo what they wrote to the arguments. Lines keep their numbers, for tracebacks and
 debuggers. One thread at a time may run here.
+
+Not imitated: NumPy's own `exp`, `log` and the like, `**=`, and reductions other than `sum`.
 """
 
 import ast
+import builtins
 import ctypes
 import math
 import operator
@@ -180,6 +183,7 @@ def _sum(array: Any) -> Any:
 _MATH = _Math()
 _BUILT_INS = {
     "int": np.int64,
+    "__builtins__": builtins,
     "__machine": MACHINE,
     "__one": np.float64(1),
     "__power": _power,

@@ -14,7 +14,8 @@ from llvmlite.binding import get_host_cpu_features
 from ranknull.common.types import Floats
 from ranknull.jit.interpreter import MACHINE, c_function
 
-_STEPS_PER_FMA = 400
+# Arithmetic on small arrays is slow, and these count for it too.
+_STEPS_PER_VECTOR, _STEPS_PER_FMA = 100, 400
 
 
 def _width() -> int:
@@ -31,6 +32,7 @@ WIDTH = _width()
 
 def load(array: Floats, index: int) -> Floats:
     """Return the index-th vector of a contiguous float64 array. Bounds are not checked."""
+    MACHINE.spend(_STEPS_PER_VECTOR)
     return array.reshape(-1)[index * WIDTH : (index + 1) * WIDTH].copy()
 
 
@@ -40,6 +42,7 @@ def store(array: Floats, index: int, value: Floats) -> None:
 
 def splat(value: float) -> Floats:
     """Put the same number in every lane."""
+    MACHINE.spend(_STEPS_PER_VECTOR)
     return np.full(WIDTH, value, np.float64)
 
 
