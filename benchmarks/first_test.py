@@ -1,10 +1,10 @@
 """`ranknull test` on each pair of a small table, in a new process with no compiled kernels."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from itertools import combinations
 from pathlib import Path
@@ -30,16 +30,17 @@ def run() -> Iterator[Row]:
 def of_table(name: str, file: Path) -> Iterator[Row]:
     pairs = combinations(pd.read_csv(file).select_dtypes("number"), 2)
     tests, imports = [], []
-    for pair in pairs:
+    for k, pair in enumerate(pairs):
         tests.append(_cold("-m", "ranknull", "test", str(file), *pair))
-        imports.append(_cold("-c", "import scipy.stats"))
+        if k % 3 == 0:
+            imports.append(_cold("-c", "import scipy.stats"))
     times, has_compiled = np.transpose(tests)
     ours, peer = np.median(times), np.median(imports, axis=0)[0]
     note = (
         f"{duration(ours)} against {duration(peer)}; {has_compiled.sum():.0f} of {len(times)} "
         f"pairs compile, and the slowest takes {duration(times.max())}"
     )
-    work = f"{name}, the median pair's time over that of `import scipy.stats`"
+    work = f"{name}, the median pair's processor time over that of `import scipy.stats`"
     yield Row(work, ours / peer, "×", 1.5, at_most=True, note=note)
 
 
@@ -55,9 +56,14 @@ def _cars() -> pd.DataFrame:
 
 
 def _cold(*arguments: str) -> tuple[float, bool]:
-    """Run Python with an empty cache. Return its wall time, and whether it compiled."""
+    """Run Python with an empty cache. Return its processor time, and whether it compiled."""
     with tempfile.TemporaryDirectory() as cache:
         settings = os.environ | {"NUMBA_CACHE_DIR": cache, ALWAYS_COMPILE: "0"}
-        start = time.perf_counter()
+        start = _time_of_children()
         subprocess.run([sys.executable, *arguments], env=settings, capture_output=True, check=True)
-        return time.perf_counter() - start, any(Path(cache).iterdir())
+        return _time_of_children() - start, any(Path(cache).iterdir())
+
+
+def _time_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 import ranknull as rn
-from ranknull.coefficients import RANK_COEFFICIENTS
+from ranknull.coefficients import RANK_COEFFICIENTS, r4
+from ranknull.counting.enumeration import CrossProductCount
 
 NAMES = "spearman", "kendall"
 GAMMAS = rn.RobustGamma(radius=1.5), rn.RobustGamma(tnorm="prod", radius=1.5)
@@ -63,8 +64,9 @@ def jobs():
     for name in "r4", "borroni_zenga", GAMMAS[0]:
         yield partial(result, sample(6, 9), name, method="exact")
         yield partial(result, ([0, 1, 2, 3], [0, 2, 1, 3]), name, **by_mcmc)
-    for name, n in ("spearman", 7), ("spearman", 8), ("r4", 7), ("borroni_zenga", 7):
+    for name, n in ("spearman", 7), ("spearman", 8), ("borroni_zenga", 7):
         yield RANK_COEFFICIENTS[name].count(n).run
+    yield CrossProductCount(7, r4._matrices).run
     yield partial(rn.pvalue, 0.3, 5000, "gini", method="saddlepoint")
 
 
