@@ -9,6 +9,7 @@ from itertools import count, takewhile
 
 from ranknull.coefficients.base import RankCoefficient
 from ranknull.counting.count import Count
+from ranknull.jit import always_compiling
 
 _TRIAL_SECONDS = 0.35
 # A trial of less work than this would be a large share of the work itself.
@@ -34,6 +35,7 @@ def _trial(coefficient: RankCoefficient, algorithm: str) -> Count:
     return [first, *takewhile(lambda plan: plan.seconds <= _TRIAL_SECONDS * plan.units, alike)][-1]
 
 
+@always_compiling()
 def _timed(trial: Count) -> float:
     """One unit, in processor time, which other work on the machine hardly changes."""
     started = time.thread_time()

@@ -13,6 +13,7 @@ from ranknull.coefficients.pearson import deviations
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.common.text import duration
 from ranknull.common.types import Floats, Seed
+from ranknull.jit import always_compiling
 from ranknull.nulls.resampling import gamma, kernels
 from ranknull.nulls.resampling.shuffles import Tally, shuffled_statistics
 from ranknull.nulls.resampling.statistics import Statistic, statistic_of
@@ -51,11 +52,13 @@ class Shuffler(NamedTuple):
         return Tally.of(blocks, observed, keep_values)
 
 
+@always_compiling()
 def _refuse_if_endless(statistic: Statistic, pairing: kernels.Pairings, shuffles: int) -> None:
     n = pairing.shape[1]
     if shuffles * n < 10**7:
         return
     trial = pairing.repeat(max(1, 1000 // n), axis=0)
+    statistic(trial)  # which may compile
     started = time.thread_time()
     statistic(trial)
     seconds = ((time.thread_time() - started) / len(trial) + 2e-9 * n) * shuffles
