@@ -7,7 +7,7 @@ from ranknull.files import ReadOptions, layout, read_table
 def read(request, tmp_path, monkeypatch):
     """Save text or bytes as a file, and read it with the given options, in both ways."""
     if request.param == "large":
-        monkeypatch.setattr(layout, "_MOST_CELLS_WITHOUT_ARROW", 0)
+        monkeypatch.setattr(layout, "MAX_CELLS_WITHOUT_ARROW", 0)
 
     def save_and_read(content, **options):
         path = tmp_path / "data"

@@ -16,7 +16,7 @@ STYLES = {
 
 @pytest.fixture
 def save(tmp_path, monkeypatch):
-    for name, size in (("_SAMPLE_CELLS", 40), ("_BLOCK_CELLS", 1), ("_FEWEST_ROWS", 25)):
+    for name, size in (("_SAMPLE_CELLS", 40), ("_BLOCK_CELLS", 1), ("MIN_BLOCK_ROWS", 25)):
         monkeypatch.setattr(bulk, name, size)
 
     def table(style, odd):
@@ -47,15 +47,15 @@ def outcome(path, in_rows):
 def test_both_ways_agree(save, monkeypatch, style, odd, in_rows):
     path = save(style, odd)
     expected = outcome(path, in_rows)
-    monkeypatch.setattr(layout, "_MOST_CELLS_WITHOUT_ARROW", 0)
+    monkeypatch.setattr(layout, "MAX_CELLS_WITHOUT_ARROW", 0)
     assert outcome(path, in_rows) == expected
-    monkeypatch.setattr(bulk, "_MANY_COLUMNS", 0)
+    monkeypatch.setattr(bulk, "MAX_COLUMNS_WITH_ALL_GAPS", 0)
     assert outcome(path, in_rows) == expected
 
 
 @pytest.mark.parametrize("style", STYLES)
 def test_ordinary_cells_never_reach_python(save, monkeypatch, style):
-    monkeypatch.setattr(layout, "_MOST_CELLS_WITHOUT_ARROW", 0)
+    monkeypatch.setattr(layout, "MAX_CELLS_WITHOUT_ARROW", 0)
     monkeypatch.setattr(values.Values, "_read_closely", pytest.fail)
     frame, _ = read_table(save(style, "")).transposed().numeric()
     assert frame.shape == (6, 60) and frame.isna().sum().sum() == 3

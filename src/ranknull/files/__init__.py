@@ -1,4 +1,4 @@
-"""The one reader of users' files, and the one writer of result tables.
+"""Read users' files, and write result tables. Nothing else in the package does either.
 
 Reading runs source -> (decoding, delimited | workbook | typed) -> layout -> table, and on through
 matching to variables.

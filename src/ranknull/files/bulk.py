@@ -1,4 +1,4 @@
-"""Large text files. Arrow splits them, and reads the cells that are plain numbers or gaps.
+"""Split large text files with Arrow, which also reads the cells that are plain numbers or gaps.
 
 Every other cell is marked as odd, and its variable is read again in the way of a small file's.
 """
@@ -21,20 +21,22 @@ from .options import ReadOptions
 _PLAIN = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
 _SAMPLE_CELLS = 10_000
 # Blocks bound the memory, but have to be long enough to repay the cost of each column.
-_BLOCK_CELLS, _FEWEST_ROWS = 1_000_000, 500
-_MANY_COLUMNS = 1000
+_BLOCK_CELLS, MIN_BLOCK_ROWS = 1_000_000, 500
+MAX_COLUMNS_WITH_ALL_GAPS = 1000
 
 
 def split(
     rows: Sequence[str | list[Cell]], delimiter: str, width: int, options: ReadOptions
 ) -> tuple[list[Column], str]:
-    """The columns of rows that all have `width` cells, and the decimal mark they were read with."""
+    """Return the columns of rows with `width` cells, and the decimal mark they were read with."""
     lines = [row if isinstance(row, str) else delimiter.join(map(_quoted, row)) for row in rows]
     sample = lines[:: 1 + len(lines) // max(3, _SAMPLE_CELLS // width)]
     # A wrong guess at the mark only costs time.
-    seen = "".join(sample)
+    sample_text = "".join(sample)
     has_commas = (
-        delimiter != "," and "," in seen and len(re.findall(r"\d,\d", seen)) > seen.count(".")
+        delimiter != ","
+        and "," in sample_text
+        and len(re.findall(r"\d,\d", sample_text)) > sample_text.count(".")
     )
     mark = options.decimal or ("," if has_commas else ".")
     words = MISSING if options.order else MISSING | MISSING_IN_WORDS
@@ -44,15 +46,15 @@ def split(
     as_strings = [pa.string()] * width
 
     # Columns that are plain in a sample are mostly so throughout, and can skip the stage of text.
-    found = np.bitwise_or.reduce(_parse(read(sample, as_strings), mark, gaps)[1], axis=1)
-    is_plain = (found > 0) & (found & ODD == 0) & (np.arange(width) > 0)
-    kind = np.bitwise_or.reduce(found[is_plain])
+    sample_kinds = np.bitwise_or.reduce(_parse(read(sample, as_strings), mark, gaps)[1], axis=1)
+    is_plain = (sample_kinds > 0) & (sample_kinds & ODD == 0) & (np.arange(width) > 0)
+    kind = np.bitwise_or.reduce(sample_kinds[is_plain])
     is_plain &= bool(kind & TELLING or kind == BARE or (kind == MARKED and delimiter != ";"))
     types = [(pa.int64() if kind == BARE else pa.float64()) if p else pa.string() for p in is_plain]
 
     values, kinds = np.empty((width, len(lines))), np.full((width, len(lines)), kind, np.uint8)
     chunks: dict[int, list[Any]] = {at: [] for at in np.flatnonzero(~is_plain).tolist()}
-    step = max(_FEWEST_ROWS, _BLOCK_CELLS // width)
+    step = max(MIN_BLOCK_ROWS, _BLOCK_CELLS // width)
     for block in (slice(start, start + step) for start in range(0, len(lines), step)):
         columns = None
         with suppress(pa.ArrowInvalid):
@@ -89,7 +91,7 @@ def _read(lines: list[str], types: list[Any], delimiter: str, mark: str, gaps: l
     data, named = "\n".join([*lines, ""]).encode(), {str(at): t for at, t in enumerate(types)}
     block = min(max(2**20, 100 * max(map(len, lines))), 2**30)
     # Arrow indexes the ways to write a gap anew for each column, in some 30 kB.
-    if len(types) > _MANY_COLUMNS:
+    if len(types) > MAX_COLUMNS_WITH_ALL_GAPS:
         gaps = [gap for gap in gaps if gap.encode() in data]
     return csv.read_csv(
         pa.BufferReader(data),
@@ -100,7 +102,7 @@ def _read(lines: list[str], types: list[Any], delimiter: str, mark: str, gaps: l
 
 
 def _parse(columns: list[Any], mark: str, gaps: list[str]) -> tuple[Any, Any]:
-    """The value and the kind of each cell of text, by [column, row]."""
+    """Return the value and the kind of each cell of text, by [column, row]."""
     text = pc.ascii_trim_whitespace(pa.concat_arrays([c for one in columns for c in one.chunks]))
     is_gap = pc.is_in(text, pa.array(gaps))
     if mark == ",":

@@ -1,4 +1,4 @@
-"""A whole column as numbers: which decimal mark it uses, and whether it is text after all."""
+"""Read a whole column as numbers: find its decimal mark, and whether it is text after all."""
 
 import math
 import re
@@ -14,7 +14,7 @@ _ANNOTATED_NUMBER = re.compile(r"[<>≤≥~≈(= ]*[+−$€£-]?[.,]?\d+(?:[.,]
 
 @dataclass(frozen=True)
 class Reading:
-    """A column under one decimal mark: NaN where a value is missing, None where it is a word."""
+    """Holds a column under one decimal mark, with NaN for a gap and None for a word."""
 
     cells: list[Cell]
     decimal: str
@@ -26,7 +26,7 @@ class Reading:
 
     @cached_property
     def is_text(self) -> bool:
-        """Whether most of the column is words. Otherwise they are strays among numbers."""
+        """Return whether most of the column is words. Otherwise they are strays among numbers."""
         numbers = sum(value is not None and not math.isnan(value) for value in self.values)
         if numbers and not self.words:
             return False
@@ -43,7 +43,7 @@ class Reading:
 
 
 def best_readings(cells: list[Cell], decimal: str | None) -> list[Reading]:
-    """The reading that leaves the fewest words; or point and comma, if neither does better."""
+    """Return the reading that leaves the fewest words, or both if point and comma do as well."""
     characters = "".join([cell for cell in cells if isinstance(cell, str)])
     if not characters:
         return [Reading(cells, ".", [math.nan if cell == "" else float(cell) for cell in cells])]
@@ -69,7 +69,7 @@ def first_disagreement(one: Reading, other: Reading) -> int | None:
 
 
 def proven_mark(cells: list[Cell]) -> str | None:
-    """The decimal mark of a column of numbers that can be read in only one way."""
+    """Return the decimal mark of a column of numbers that can be read in only one way."""
     reading, *rivals = best_readings(cells, None)
     if rivals or reading.is_text or _first_telling_mark(reading.cells) is None:
         return None
@@ -77,7 +77,7 @@ def proven_mark(cells: list[Cell]) -> str | None:
 
 
 def _first_telling_mark(cells: list[Cell]) -> str | None:
-    """The mark of the first cell that is a number under just one: 1,5 tells, 1,500 doesn't."""
+    """Return the mark of the first cell that is a number under just one: 1,5 but not 1,500."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             marks = [mark for mark in ".," if to_number(cell, mark) is not None]

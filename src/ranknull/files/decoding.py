@@ -1,4 +1,4 @@
-"""From bytes to text, in whichever encoding the file was saved."""
+"""Decode a file's bytes, in whichever encoding it was saved."""
 
 import codecs
 import re
@@ -17,7 +17,7 @@ _CODE_PAGES = [
     *(f"cp{number}" for number in range(1250, 1258)),
     *("cp874", "cp932", "gb18030", "cp949", "cp950", "mac_roman"),
 ]
-_SAMPLE = 2**16
+_SAMPLE_BYTES = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 # Other scripts read as Western give long runs of accents, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[À-ÿ][^\x00-\x7f]{2}|[a-z][¡-¬¯³¹-¿ˆ˜†‡ŠŽŒŸ][a-z]")
@@ -26,18 +26,18 @@ _FORMATS = "Save the table as CSV, TSV, .xlsx, .xls or Parquet."
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, with "\\n" for every line end, and a note if the encoding is a guess."""
+    """Return the text, with "\\n" for every line end, and a note if the encoding is a guess."""
     notes: list[str] = []
     if encoding := _marked_encoding(data) or encoding or _unmarked_utf16(data):
         text = _decode_as(data, encoding)
     else:
-        _refuse_binary(data[:_SAMPLE].decode("latin-1"))
+        _refuse_binary(data[:_SAMPLE_BYTES].decode("latin-1"))
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
             text, notes = _decode_by_guess(data)
     _refuse_binary(text)
-    if _MARKUP.match(text[:_SAMPLE].lstrip()):
+    if _MARKUP.match(text[:_SAMPLE_BYTES].lstrip()):
         raise InputError(f"this is a web page, XML or JSON, not a table. {_FORMATS}")
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")
@@ -52,8 +52,8 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and separators in UTF-16 leave a zero in every other byte."""
-    even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
+    """Recognise UTF-16 by the zero that digits and separators leave in every other byte."""
+    even, odd = data[0:_SAMPLE_BYTES:2], data[1:_SAMPLE_BYTES:2]
     for high, low, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
             return name
@@ -73,8 +73,8 @@ def _decode_as(data: bytes, encoding: str) -> str:
 
 
 def _refuse_binary(text: str) -> None:
-    controls = _CONTROL.findall(text, 0, _SAMPLE)
-    if len(controls) > max(2, min(len(text), _SAMPLE) / 100):
+    controls = _CONTROL.findall(text, 0, _SAMPLE_BYTES)
+    if len(controls) > max(2, min(len(text), _SAMPLE_BYTES) / 100):
         raise InputError(f"this is binary data, not a table. {_FORMATS}")
     if (zero := text.find("\x00")) >= 0:
         raise InputError(
@@ -84,7 +84,7 @@ def _refuse_binary(text: str) -> None:
 
 
 def _decode_by_guess(data: bytes) -> tuple[str, list[str]]:
-    """Digits are the same in every code page, so a wrong guess can only garble words."""
+    """Decode by the likeliest code page. A wrong guess can garble words, but never digits."""
     as_utf8 = data.decode("utf-8", errors="replace")
     broken = as_utf8.count("\ufffd")
     if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) > 3 * broken:
@@ -92,7 +92,7 @@ def _decode_by_guess(data: bytes) -> tuple[str, list[str]]:
         return _decode_as(data, "utf-8"), []
     word_runs = re.compile(rb"[A-Za-z ]{0,40}[\x80-\xff][@-\xff ]*")
     start = len(data) - len(data.lstrip(bytes(range(128))))
-    words = word_runs.findall(data, max(start - 40, 0), start + _SAMPLE)
+    words = word_runs.findall(data, max(start - 40, 0), start + _SAMPLE_BYTES)
     encoding = _likeliest_code_page(b"\n".join(words))
     text = _decode_as(data, encoding)
     line = len((data[:start] + b".").splitlines())

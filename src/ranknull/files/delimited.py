@@ -1,4 +1,4 @@
-"""CSV and its relatives: finding the delimiter, and splitting text into cells."""
+"""Find the delimiter of a CSV file or a relative, and split its text into cells."""
 
 import csv
 import re
@@ -77,7 +77,7 @@ def _reader(lines: Iterable[str], delimiter: str, *, strict: bool) -> Any:
 
 
 def _detect_delimiter(lines: list[str]) -> str:
-    """The delimiter that gives the most rows one and the same number of cells."""
+    """Return the delimiter that gives the most rows one and the same number of cells."""
     sample: list[str] = []
     size = 0
     for line in islice((s for s in lines if s.strip() and s[0] != "#"), _SAMPLE_LINES):
@@ -104,7 +104,7 @@ def _rows_in_agreement(sample: list[str], delimiter: str) -> int:
 
 
 def _quoted_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, str | list[Cell]]]:
-    """The rows with quotes: the index and count of their lines, and a bare line or else cells."""
+    """Yield each row with quotes: its first line, its count of lines, and a bare line or cells."""
     mark = re.escape(delimiter)
     # As R puts around every row name.
     needless = re.compile(rf'"(?<![^{mark}]")([^"{mark}]*)"(?![^{mark}])')

@@ -1,15 +1,15 @@
-"""The one error for faults in a user's files, and the pieces of its messages."""
+"""Report faults in a user's files, by one error and the shared pieces of its messages."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """A file, or an option about one, that the user has to correct. The message says how."""
+    """The user has to correct a file, or an option about one. The message says how."""
 
 
 class CellError(Exception):
-    """What is wrong with the cell in a row, from 0. The table knows where that is in the file."""
+    """The cell in a row, from 0, is at fault. The table knows where that is in the file."""
 
     def __init__(self, row: int, problem: str) -> None:
         self.row, self.problem = row, problem
@@ -26,7 +26,7 @@ def blamed_on(source: str) -> Iterator[None]:
 
 @contextmanager
 def damage_reported(message: str) -> Iterator[None]:
-    """Whatever another library's parser raises in the block is a fault of the file."""
+    """Report whatever another library's parser raises in the block as a fault of the file."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
@@ -37,7 +37,7 @@ def damage_reported(message: str) -> Iterator[None]:
 
 
 def shown(value: object, limit: int = 60) -> str:
-    """A user's text, quoted, short and with its control characters escaped."""
+    """Return a user's text, quoted, short and with its control characters escaped."""
     text = str(value)
     return repr(text if len(text) <= limit else text[: limit - 3] + "...")
 

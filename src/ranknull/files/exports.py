@@ -1,4 +1,4 @@
-"""The tables that common programs export, and which of their rows and columns are not data."""
+"""Recognise common programs' tables, and which of their rows and columns are not data."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 
 class Export(NamedTuple):
-    """One program's table. Its texts are regular expressions, the name aside."""
+    """Describes one program's table. Its texts are regular expressions, the name aside."""
 
     name: str
     #: Matches from the start of a line to that of the header, in text with tabs, without quotes
@@ -31,7 +31,7 @@ class Export(NamedTuple):
 
 
 def _has(*headings: str) -> str:
-    """Looks ahead at a line with all these headings, since people move columns about."""
+    """Return a lookahead for a line with all these headings, since people move columns about."""
     return "".join(rf"(?=(?:.*\t)?(?:{heading})(?:\t|$))" for heading in headings)
 
 
@@ -126,11 +126,11 @@ _EXPORTS = (
 )
 _AS_TABS = str.maketrans(",;", "\t\t", '"')
 _ROW_OF_DATA = re.compile(r"^[^#!\n].*\t-?\d[\d.]*(?:\t|$)", re.MULTILINE)
-_WHOLE_LINES, _OTHER_LINES, _ROWS_OF_DATA = 10, 500, 10
+MAX_WHOLE_LINES, MAX_OTHER_LINES, MAX_ROWS_OF_DATA = 10, 500, 10
 
 
 def recognise(lines: Iterable[str], header_row: int | None) -> tuple[Export | None, int | None]:
-    """The export, if it is one, and the line of its header. A stated header has to be that one."""
+    """Return the export, if any, and the line of its header, which a stated header must be."""
     top = "\n".join(_top(lines))
     for export in _EXPORTS:
         match = re.search(f"^(?:{export.sign})", top, re.MULTILINE | re.IGNORECASE)
@@ -144,13 +144,13 @@ def recognise(lines: Iterable[str], header_row: int | None) -> tuple[Export | No
 
 
 def _top(lines: Iterable[str]) -> Iterator[str]:
-    """The lines down to the first rows of numbers, as the signs expect them."""
+    """Yield the lines down to the first rows of numbers, as the signs expect them."""
     others = rows = 0
     for line in lines:
         others += line[:1] not in "#!^"
-        length = 2**16 if others <= _WHOLE_LINES and line[:1] != "!" else 100
+        length = 2**16 if others <= MAX_WHOLE_LINES and line[:1] != "!" else 100
         cells = line[:length].translate(_AS_TABS).strip().split("\t")
         yield (plain := "\t".join(map(str.strip, cells)))
         rows += bool(_ROW_OF_DATA.match(plain))
-        if others > _OTHER_LINES or rows > _ROWS_OF_DATA:
+        if others > MAX_OTHER_LINES or rows > MAX_ROWS_OF_DATA:
             return

@@ -1,4 +1,4 @@
-"""Rows under the data that sum them up."""
+"""Find rows under the data that sum them up."""
 
 import re
 
@@ -22,9 +22,9 @@ _UNSURE = re.compile(
     "|".join(_PROVABLE.values()) + r"|range|mode|%? ?(cv|rsd) ?%?|iqr|q[13]|\d+ ?%.*|ci"
     r"|(lower|upper|valid|missing)\b.*|skew(ness)?|kurtosis"
 )
-_COLUMNS = 40
+MAX_LABEL_COLUMNS = 40
 # Longer tables come from programs, which don't add rows under labels of their own.
-_MOST_ROWS_BY_HAND = 2000
+MAX_ROWS_BY_HAND = 2000
 
 
 def check_summary_rows(grid: Grid, start: int, *, is_end_stated: bool) -> None:
@@ -32,7 +32,7 @@ def check_summary_rows(grid: Grid, start: int, *, is_end_stated: bool) -> None:
     end = len(grid.rows)
     if not is_end_stated:
         _refuse_labelled(grid, start)
-    if end - start > _MOST_ROWS_BY_HAND:
+    if end - start > MAX_ROWS_BY_HAND:
         return
     for index in range(start + 2, end - 2):
         if _SURE.fullmatch((label := as_text(grid.row(index, 1)[0])).lower()):
@@ -59,7 +59,9 @@ def _refuse_labelled(grid: Grid, start: int) -> None:
     labels: dict[int, str] = {}
     first, others = None, 0
     for index in reversed(range(start + 1, len(grid.rows))):
-        label, *rest = [as_text(cell) for cell in grid.row(index, _COLUMNS) if cell != ""] or [""]
+        label, *rest = [
+            as_text(cell) for cell in grid.row(index, MAX_LABEL_COLUMNS) if cell != ""
+        ] or [""]
         is_sure = _SURE.fullmatch(key := _key(label))
         if not any(map(is_number, rest)):
             others += index < len(grid.rows) - 20
@@ -96,12 +98,12 @@ def _refuse_labelled(grid: Grid, start: int) -> None:
 
 
 def _recurs(grid: Grid, start: int, end: int, label: str) -> bool:
-    """A label that the data have too, as M for male, is a value."""
-    return any(label in grid.row(at, _COLUMNS) for at in range(start, end))
+    """Return whether the data have the label too, which makes it a value, as M is for male."""
+    return any(label in grid.row(at, MAX_LABEL_COLUMNS) for at in range(start, end))
 
 
 def _sums_up(grid: Grid, start: int, index: int, kind: str) -> bool:
-    """Whether a row has one statistic of that kind for each column above it."""
+    """Return whether a row has one statistic of that kind for each column above it."""
     rows = (map(as_text, grid.row(at, 6)) for at in range(start, index + 1))
     numbers = [[to_number(cell.replace(",", "."), ".") for cell in row] for row in rows]
     table = np.array([row for row in numbers if len(row) == len(numbers[-1])], dtype=float)

@@ -1,4 +1,4 @@
-"""Rows of results as lines of output, for a DataFrame of millions of rows.
+"""Render a DataFrame of millions of results as lines of output.
 
 The bytes are those of `record_lines`. The speed comes from rendering each distinct value once,
 and from leaving the copying and joining to Arrow.
@@ -48,7 +48,7 @@ class FrameLines:
 
 
 def _distinct(column: pd.Series) -> tuple[NDArray[np.intp], list[object]]:
-    """Each row's index into a list of values, in which None stands for a missing one."""
+    """Return each row's index into a list of values, in which None stands for a missing one."""
     if column.dtype == np.float64:
         # By their bits, or else -0.0 would be merged with 0.0.
         codes, bits = pd.factorize(column.to_numpy().view(np.int64))

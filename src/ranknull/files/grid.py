@@ -1,4 +1,4 @@
-"""What files are read into, before anything is known about headers or variables."""
+"""Hold a file's cells, before anything is known about headers or variables."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,10 +15,10 @@ ODD, BARE, MARKED, TELLING = 1, 2, 4, 8
 
 
 class Parsed(NamedTuple):
-    """A column whose plain numbers Arrow has read."""
+    """Holds a column whose plain numbers Arrow has read."""
 
     values: Any
-    #: For each cell, or one for all.
+    #: The kind of each cell, or one kind for all.
     kinds: Any
     #: Gives the cells as they are in the file, in an Arrow array.
     cells: Callable[[], Any]
@@ -29,7 +29,7 @@ Column = list[Cell] | Parsed
 
 @dataclass
 class Grid:
-    """The rows of a file that aren't empty, and the number each has in the file.
+    """Holds the rows of a file that aren't empty, and the number each has in the file.
 
     A row without quotes stays one string, so that Arrow can split it with all the others.
     """
@@ -46,10 +46,10 @@ class Grid:
     def place(self, index: int) -> str:
         return f"{self.unit} {self.lines[index]}"
 
-    def row(self, index: int, most: int | None = None) -> list[Cell]:
+    def row(self, index: int, max_cells: int | None = None) -> list[Cell]:
         if isinstance(row := self.rows[index], list):
-            return row[:most]
-        return list(map(str.strip, row.split(self.delimiter, most or -1)[:most]))
+            return row[:max_cells]
+        return list(map(str.strip, row.split(self.delimiter, max_cells or -1)[:max_cells]))
 
     def is_empty_from(self, index: int, column: int) -> bool:
         if isinstance(row := self.rows[index], list):
@@ -63,7 +63,7 @@ def as_text(cell: Cell) -> str:
 
 
 def as_cell(value: object) -> Cell:
-    """A typed value as a CSV file of the same table would have it, numbers aside."""
+    """Return a typed value as a CSV file of the same table would have it, numbers aside."""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float | int):

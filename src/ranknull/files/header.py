@@ -1,4 +1,4 @@
-"""Which row holds the names."""
+"""Find the row that holds the names."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,7 +15,7 @@ _SAMPLE_COLUMNS = 40
 
 
 def find_header(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> int:
-    """The index of the first row with all the `fields`, or else that isn't a title or a remark."""
+    """Return the index of the first row with all the `fields`, or else below any titles."""
     rows = [grid.row(index) for index in range(min(len(grid.rows), _SAMPLE_ROWS))]
     for index, row in enumerate(rows if fields else ()):
         names = {folded(as_text(cell)) for cell in row}
@@ -40,7 +40,7 @@ def describe(row: list[Cell]) -> str:
 
 
 def is_rule(row: list[Cell]) -> bool:
-    """Whether a row has only dashes, which underline the names or stand for "no unit"."""
+    """Return whether a row has only dashes, which underline the names or stand for "no unit"."""
     return set("".join(map(as_text, row))) == {"-"}
 
 
@@ -63,7 +63,7 @@ def _numeric_columns(body: list[list[Cell]]) -> list[int]:
 
 
 def _names_all(row: list[Cell], numeric: list[int]) -> bool:
-    """Whether the row has a word above each column of numbers, row names aside."""
+    """Return whether the row has a word above each column of numbers, row names aside."""
     cells = _cells_at(row, numeric)
     if len(cells) > 1 and cells[0] == "":
         del cells[0]
@@ -71,12 +71,12 @@ def _names_all(row: list[Cell], numeric: list[int]) -> bool:
 
 
 def _names_below_preamble(grid: Grid, rows: list[list[Cell]], numeric: list[int]) -> int | None:
-    """A row of names such that nothing above it could be part of the same table."""
-    found = None
+    """Return the index of a row of names above which nothing could be part of the table."""
+    header = None
     for index, row in enumerate(rows[:-1]):
         if _names_all(row, numeric) and (index == 0 or _is_preamble(grid, rows, index, numeric)):
-            found = index
-    return found
+            header = index
+    return header
 
 
 def _is_preamble(grid: Grid, rows: list[list[Cell]], end: int, numeric: list[int]) -> bool:
@@ -99,13 +99,13 @@ def _is_remark(row: list[Cell]) -> bool:
     return as_text(row[0]).startswith("# ")
 
 
-def _first_wide_row(rows: list[list[Cell]], usual: int, numeric: list[int]) -> int:
+def _first_wide_row(rows: list[list[Cell]], usual_width: int, numeric: list[int]) -> int:
     for index, (row, below) in enumerate(pairwise(rows)):
         filled = _filled(row)
         over_numbers = any(map(is_number, _cells_at(below, numeric)))
-        if filled > usual / 2 and not _is_remark(row):
+        if filled > usual_width / 2 and not _is_remark(row):
             return index
-        if filled == usual - 1 and over_numbers:
+        if filled == usual_width - 1 and over_numbers:
             return index
     return 0
 
@@ -126,7 +126,7 @@ def _refuse_numbers_as_names(grid: Grid, header: int, numeric: list[int]) -> Non
 
 
 def _is_series(cells: list[Cell]) -> bool:
-    """Whether numbers look like headings: rising years, or samples numbered in order."""
+    """Return whether numbers look like headings: rising years, or samples numbered in order."""
     texts = [as_text(cell) for cell in cells]
     if len(texts) < 2 or not all(text.isdecimal() and len(text) < 10 for text in texts):
         return False

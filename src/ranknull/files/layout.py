@@ -1,4 +1,4 @@
-"""From rows of any length to headings over columns of one length."""
+"""Turn rows of any length into headings over columns of one length."""
 
 import re
 from bisect import bisect_left
@@ -16,12 +16,12 @@ from .numerals import is_number, is_word
 from .options import ReadOptions
 
 # Up to here, Python has read the cells before Arrow is imported.
-_MOST_CELLS_WITHOUT_ARROW = 50_000
+MAX_CELLS_WITHOUT_ARROW = 50_000
 
 
 @dataclass
 class Layout:
-    """A table's columns, with the number that each row and each column has in the file."""
+    """Holds a table's columns, with the number that each row and each column has in the file."""
 
     headings: list[str]
     data: list[Column]
@@ -59,17 +59,19 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
     if not fields:
         check_summary_rows(grid, start, is_end_stated=options.last_row is not None)
 
-    usual = Counter(grid.widths[start:]).most_common(1)[0][0]
+    usual_width = Counter(grid.widths[start:]).most_common(1)[0][0]
     if options.header_row == 0:
         used = max(_used_width(grid.row(index)) for index in range(start, len(grid.rows)))
-        headings = [f"column {number}" for number in range(1, min(used, usual) + 1)]
+        headings = [f"column {number}" for number in range(1, min(used, usual_width) + 1)]
     # Among records a cell too many is more likely a stray comma, unless R's quotes are there.
     elif (grid.starts_with_quotes or not fields) and _has_unheaded_row_names(grid, start, headings):
         headings, annotations = ["", *headings], {number + 1 for number in annotations}
-    usual = len(headings) if fields else usual
-    width = max(_used_width(headings), min(usual, len(headings)))
-    faults = _even_out(grid, start, _used_width(headings), width, usual, are_records=bool(fields))
-    data, mark = _columns(grid, start, max(width, usual), options)
+    usual_width = len(headings) if fields else usual_width
+    width = max(_used_width(headings), min(usual_width, len(headings)))
+    faults = _even_out(
+        grid, start, _used_width(headings), width, usual_width, are_records=bool(fields)
+    )
+    data, mark = _columns(grid, start, max(width, usual_width), options)
     kept = [at for at in range(width) if headings[at] or not is_empty(as_cells(data[at]))]
     return Layout(
         headings=[headings[at] for at in kept],
@@ -88,7 +90,7 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
 
 
 def _headings(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> tuple[list[str], int]:
-    """The header's cells, and the index of the row after it."""
+    """Return the header's cells, and the index of the row after it."""
     if options.header_row == 0:
         return [], 0
     if grid.export:
@@ -144,7 +146,7 @@ def _used_width(row: list[Cell] | list[str]) -> int:
 
 
 def _has_unheaded_row_names(grid: Grid, start: int, headings: list[str]) -> bool:
-    """Whether the header is one cell short in the way of R's write.table."""
+    """Return whether the header is one cell short in the way of R's write.table."""
     body, named = range(start, len(grid.rows)), _used_width(headings)
     if grid.delimiter is None or set(grid.widths[start:]) != {len(headings) + 1}:
         return False
@@ -160,36 +162,32 @@ def _has_unheaded_row_names(grid: Grid, start: int, headings: list[str]) -> bool
 
 
 def _even_out(
-    grid: Grid, start: int, named: int, width: int, usual: int, *, are_records: bool
+    grid: Grid, start: int, n_named: int, width: int, usual_width: int, *, are_records: bool
 ) -> dict[int, str]:
     """Give the rows one length, provided that they differ only by empty cells past the last name.
 
     A record may leave off its last fields. One with too many is at fault, but not the file.
     """
-    fewest = 0 if are_records or (grid.export and grid.export.may_omit_last_cells) else named
-    faults, padded = {}, max(width, usual)
-    limits.check_shape(rows=len(grid.rows) - start, columns=padded)
+    min_cells = 0 if are_records or (grid.export and grid.export.may_omit_last_cells) else n_named
+    faults, padded_width = {}, max(width, usual_width)
+    limits.check_shape(rows=len(grid.rows) - start, columns=padded_width)
     for index, length in enumerate(grid.widths[start:], start):
-        most = width if length == usual or are_records else named
-        if length != width and (length < fewest or not grid.is_empty_from(index, most)):
+        max_cells = width if length == usual_width or are_records else n_named
+        if length != width and (length < min_cells or not grid.is_empty_from(index, max_cells)):
             if not are_records:
-                raise InputError(_ragged_message(grid, index, named))
+                raise InputError(_ragged_message(grid, index, n_named))
             faults[index - start] = (
                 f"it has {_used_width(grid.row(index))} cells where the header has {width}; "
                 f"put quotes around any value with {grid.delimiter!r} in it"
             )
-        if length != padded:
-            grid.rows[index] = grid.row(index, padded) + [""] * (padded - length)
+        if length != padded_width:
+            grid.rows[index] = grid.row(index, padded_width) + [""] * (padded_width - length)
     return faults
 
 
 def _columns(grid: Grid, start: int, width: int, options: ReadOptions) -> tuple[list[Column], str]:
     body = range(start, len(grid.rows))
-    if (
-        len(body) * width > _MOST_CELLS_WITHOUT_ARROW
-        and grid.delimiter
-        and grid.delimiter.isascii()
-    ):
+    if len(body) * width > MAX_CELLS_WITHOUT_ARROW and grid.delimiter and grid.delimiter.isascii():
         from .bulk import split
 
         return split(grid.rows[start:], grid.delimiter, width, options)

@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is checked before the memory is spent."""
+"""Limit the size of an input. Each limit is checked before the memory is spent."""
 
 from .errors import InputError
 

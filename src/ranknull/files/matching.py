@@ -1,4 +1,4 @@
-"""Which samples of two files are the same, and which way each file is turned."""
+"""Find which samples of two files are the same, and which way each file is turned."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -16,11 +16,11 @@ _LIKE_AN_ID = re.compile(
 )
 _LIKE_A_FEATURE = re.compile("gene|otu|asv|tax|species|probe|feature|protein|metabol", re.I)
 # Numbered ids in any column are looked for in tables of up to this size, and not in wide ones.
-_MOST_COLUMNS_TO_SEARCH, _MOST_CELLS_TO_SEARCH = 100, 500_000
+MAX_COLUMNS_TO_SEARCH, MAX_CELLS_TO_SEARCH = 100, 500_000
 
 
 class Ids(NamedTuple):
-    """A place in a table that may hold the samples' ids."""
+    """Describes a place in a table that may hold the samples' ids."""
 
     #: None for the row names or, if the table is turned, the header.
     column: str | None
@@ -42,7 +42,7 @@ class Ids(NamedTuple):
 
     @property
     def are_default(self) -> bool:
-        """R and pandas number the rows of a table that has no ids."""
+        """Return whether these are the numbers that R and pandas give to rows without ids."""
         return self.column is None and self.count_rows
 
     def __str__(self) -> str:
@@ -50,7 +50,7 @@ class Ids(NamedTuple):
 
 
 def numbered_ids(table: Table) -> str | None:
-    """The first column, if it has distinct whole numbers under a name like an id's."""
+    """Return the first column, if it has distinct whole numbers under a name like an id's."""
     name = table.names[0]
     if len(table.names) == 1 or name in table.left_out or not _LIKE_AN_ID.fullmatch(name):
         return None
@@ -61,7 +61,7 @@ def numbered_ids(table: Table) -> str | None:
 def match(
     tables: Sequence[Table], id_column: str | None, in_rows: bool, variables: Collection[str]
 ) -> tuple[Ids, Ids] | None:
-    """Where each table has the ids that it shares with the other. None pairs them by position.
+    """Return where each table has the ids that both share, or None to pair rows by position.
 
     `variables` are the columns that the user asked to test, and so said to be data.
     """
@@ -142,7 +142,7 @@ def _have_rows_of_one_kind(tables: Sequence[Table]) -> bool:
 
 
 def _refuse_other_order(tables: Sequence[Table]) -> None:
-    """Repeated labels, as of subjects with several visits, match no rows but can deny an order."""
+    """Refuse to pair rows by position where repeated labels, as of subjects, differ in order."""
     name = tables[0].names[0]
     if all(t.names[0] == name and name not in t.left_out and t.is_text(name) for t in tables):
         one, other = (table.text(name) for table in tables)
@@ -155,7 +155,7 @@ def _refuse_other_order(tables: Sequence[Table]) -> None:
 
 
 def partners(one: Ids, other: Ids) -> dict[int, int]:
-    """For each sample of the first table that is in the second, its position there."""
+    """Map the position of each shared sample in the first table to that in the second."""
     rows = {label: row for row, label in enumerate(other.labels)}
     return {row: rows[label] for row, label in enumerate(one.labels) if label and label in rows}
 
@@ -167,8 +167,8 @@ def _places(table: Table, id_column: str | None) -> Iterator[Ids]:
     yield Ids(None, [name for name in usable if name not in (named, table.id_name, corner)], True)
     if table.row_names and not named:
         yield Ids(None, list(map(tidy, table.row_names)))
-    most = min(_MOST_COLUMNS_TO_SEARCH, _MOST_CELLS_TO_SEARCH / len(table))
-    may_hide_ids = len(table) > 3 and len(usable) <= most
+    max_columns = min(MAX_COLUMNS_TO_SEARCH, MAX_CELLS_TO_SEARCH / len(table))
+    may_hide_ids = len(table) > 3 and len(usable) <= max_columns
     for name in [named] if named else usable:
         is_named = name in (named, table.id_name) or bool(_LIKE_AN_ID.fullmatch(name))
         is_first, is_text = name == table.names[0] and len(usable) > 1, table.is_text(name)
@@ -185,7 +185,7 @@ def _places(table: Table, id_column: str | None) -> Iterator[Ids]:
 
 
 def _name_samples(ids: Ids, in_rows: bool) -> bool:
-    """Whether the ids are so surely ids that it is a fault if the other file's are all others."""
+    """Return whether these are so surely ids that the other file has to share some."""
     is_sure = ids.is_expected and not ids.may_be_data and not ids.are_default
     return ids.is_turned if in_rows else is_sure and not ids.is_turned
 
@@ -199,7 +199,7 @@ def _are_ranks(ids: Ids) -> bool:
 
 
 def _is_series(ids: Ids) -> bool:
-    """Whether numbers go up in equal steps, as years do and measurements don't."""
+    """Return whether numbers go up in equal steps, as years do and measurements don't."""
     numbers = [int(label) for label in ids.labels if label.isdecimal() and len(label) < 20]
     steps = {after - before for before, after in pairwise(numbers)}
     return len(numbers) == len(ids.labels) > 2 and len(steps) == 1
@@ -208,7 +208,7 @@ def _is_series(ids: Ids) -> bool:
 def _rank(
     one: Ids, other: Ids, in_rows: bool, tables: Sequence[Table], *, is_stated: bool
 ) -> tuple[int, ...] | None:
-    """Higher for a likelier pair of places, and None for one that has too little in common."""
+    """Score a pair of places, higher if likelier, or return None if they share too little."""
     labels, others = set(one.labels), set(other.labels)
     shared = len((labels & others) - {""})
     share = shared / max(1, min(len(labels), len(others)))

@@ -1,4 +1,4 @@
-"""Matching what a user typed to the names in a file."""
+"""Match what a user typed to the names in a file."""
 
 import difflib
 import unicodedata
@@ -29,7 +29,7 @@ def nearest(name: str, known: Sequence[str]) -> str | None:
 
 
 class Names:
-    """The headings of a table, made distinct and searchable.
+    """Holds the headings of a table, made distinct and searchable.
 
     `unit` and `numbers` give each heading's place in the file, as in "column 3". The place
     names a blank heading, and tells repeated ones apart.
@@ -59,7 +59,7 @@ class Names:
         return name in self._position or folded(name) in self._alike
 
     def position(self, name: str, kind: str = "column") -> int:
-        """Where `name` is: by its exact spelling, or else ignoring spaces and letter case."""
+        """Find `name` by its exact spelling, or else ignoring spaces and letter case."""
         if (exact := self._position.get(tidy(name))) is not None:
             return exact
         alike = self._alike.get(folded(name), [])

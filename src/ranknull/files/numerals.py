@@ -1,4 +1,4 @@
-"""One cell as a number, under a given decimal mark."""
+"""Read one cell as a number, under a given decimal mark."""
 
 import math
 import re
@@ -36,12 +36,12 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def is_missing(text: str) -> bool:
-    """Whether a cell is empty, or one of the usual ways to write "no value"."""
+    """Return whether a cell is empty, or one of the usual ways to write "no value"."""
     return text.strip().lower() in _GAPS
 
 
 def to_number(cell: Cell, decimal: str) -> float | None:
-    """The cell's value, NaN if it is missing, or None if it isn't a number."""
+    """Return the cell's value, NaN if it is missing, or None if it isn't a number."""
     if not isinstance(cell, str):
         return float(cell)
     # Python would read a label such as 1_2 as twelve.
@@ -66,7 +66,7 @@ def to_number(cell: Cell, decimal: str) -> float | None:
 
 
 def is_number(cell: Cell) -> bool:
-    """Whether the cell has a value under either decimal mark, perhaps with a unit."""
+    """Return whether the cell has a value under either decimal mark, perhaps with a unit."""
     if isinstance(cell, str) and cell.replace(".", "", 1).isdecimal():
         return True
     values = (to_number(split_unit(cell)[0], mark) for mark in ".,")

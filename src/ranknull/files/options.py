@@ -1,4 +1,4 @@
-"""What a user can say about a file when it doesn't speak for itself."""
+"""Check what a user says about a file that doesn't speak for itself."""
 
 import csv
 from collections.abc import Sequence
@@ -53,7 +53,7 @@ class ReadOptions:
 
     @cached_property
     def scales(self) -> list[list[str]]:
-        """The steps of each `order`. One with a comma in it is in quotes, as in a CSV file."""
+        """Return the steps of each `order`. One with a comma is in quotes, as in a CSV file."""
         rows = (csv.reader([" ".join(text.split())], skipinitialspace=True) for text in self.order)
         return [list(map(folded, next(row))) for row in rows]
 
@@ -78,12 +78,12 @@ class ReadOptions:
             ) from None
 
     def _check_rows(self) -> None:
-        least = 0
+        min_row = 0
         for flag, row, step in (
             ("--header-row", self.header_row, 1),
             ("--first-row", self.first_row, 0),
             ("--last-row", self.last_row, 0),
         ):
-            if row is not None and (not isinstance(row, int) or row < least):
-                raise InputError(f"{flag} takes a whole number from {least} up, not {row!r}.")
-            least = max(least, 1, (row or 0) + step)
+            if row is not None and (not isinstance(row, int) or row < min_row):
+                raise InputError(f"{flag} takes a whole number from {min_row} up, not {row!r}.")
+            min_row = max(min_row, 1, (row or 0) + step)

@@ -1,4 +1,4 @@
-"""`read_table`: any supported file in, a Table out."""
+"""Read any supported file into a Table."""
 
 import hashlib
 import os
@@ -53,7 +53,7 @@ def read_table(
 def read_tables(
     paths: Sequence[str | os.PathLike[str]], options: ReadOptions, *, fields: Sequence[str] = ()
 ) -> list[Table]:
-    """If just one of two files can't be read without the options about rows, they are its own."""
+    """Read each file. If just one of two needs the options about rows, they are its own."""
     sources, contents = [], []
     for path in paths:
         sources.append("standard input" if os.fspath(path) == STANDARD_INPUT else os.fspath(path))

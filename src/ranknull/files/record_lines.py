@@ -1,4 +1,4 @@
-"""Rows of results as lines of output, for a list of dicts."""
+"""Render results, given as a list of dicts, as lines of output."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -14,7 +14,7 @@ class RecordLines:
         self.names = list(names or dict.fromkeys(name for row in rows for name in row))
 
     def delimited(self, render: Render, prefixes: list[str], end: str) -> Iterator[list[str]]:
-        """Blocks of lines, in which each cell follows its prefix."""
+        """Yield blocks of lines, in which each cell follows its prefix."""
         fields = list(zip(prefixes, self.names, strict=True))
         if self.rows:
             yield [
@@ -23,7 +23,7 @@ class RecordLines:
             ]
 
     def aligned(self) -> Iterator[list[str]]:
-        """Blocks of lines for a terminal, the header first."""
+        """Yield blocks of lines for a terminal, the header first."""
         columns = []
         for name in self.names:
             values = [plain(row.get(name)) for row in self.rows]

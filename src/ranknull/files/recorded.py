@@ -1,4 +1,4 @@
-"""Values as people record them: detection limits, words on a scale, dates and codes for gaps."""
+"""Read values as people record them: detection limits, scales, dates and codes for gaps."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -27,11 +27,11 @@ def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) ->
         ]
         if not rows:
             continue
-        seen = way * values
-        widest = max(rows, key=lambda row: (seen[row], signs[row] != marks[0]))
-        limit, written = seen[widest], shown(cells[widest])
-        inside = (seen < limit) | ((seen == limit) & (signs[widest] != marks[0]))
-        inside[rows] = seen[rows] != limit
+        oriented = way * values
+        widest = max(rows, key=lambda row: (oriented[row], signs[row] != marks[0]))
+        limit, written = oriented[widest], shown(cells[widest])
+        inside = (oriented < limit) | ((oriented == limit) & (signs[widest] != marks[0]))
+        inside[rows] = oriented[rows] != limit
         if inside.any():
             row = int(inside.argmax())
             if values[row] < 0 and values[row] in _CODES and row not in rows:
@@ -50,25 +50,25 @@ def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) ->
 
 
 def on_scale(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> Floats | None:
-    """Each cell's step on a scale that has them all. A step may be a word such as None."""
+    """Return each cell's step on a scale that has them all. A step may be a word such as None."""
     keys = {cell: folded(cell) for cell in set(cells)}
-    found = []
+    readings = []
     for scale in scales:
         steps = {step: float(at) for at, step in enumerate(scale, start=1)}
         if all(key in steps or is_missing(key) for key in keys.values()):
-            found.append(np.array([steps.get(keys[cell], np.nan) for cell in cells]))
-    found.sort(key=lambda values: np.isnan(values).sum())
-    if not found or np.isnan(found[0]).all():
+            readings.append(np.array([steps.get(keys[cell], np.nan) for cell in cells]))
+    readings.sort(key=lambda values: np.isnan(values).sum())
+    if not readings or np.isnan(readings[0]).all():
         return None
-    for rival in found[1:]:
-        both = ~np.isnan(found[0] + rival)
-        if not _have_one_order(found[0][both], rival[both]):
+    for rival in readings[1:]:
+        both = ~np.isnan(readings[0] + rival)
+        if not _have_one_order(readings[0][both], rival[both]):
             raise CellError(int(both.argmax()), "is on two scales that disagree. Give only one.")
-    return found[0]
+    return readings[0]
 
 
 def scale_advice(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> tuple[bool, str]:
-    """Whether a column of words is mostly on a scale, and what would make it a variable."""
+    """Return whether words are mostly on a scale, and what would make them a variable."""
     words = [cell for cell in cells if not is_missing(cell)]
     for scale in scales:
         off = [word for word in words if folded(word) not in scale]
@@ -81,7 +81,7 @@ def scale_advice(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> tuple
 
 
 def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
-    """Dates and times in days, and a note; None if the first value is neither."""
+    """Return dates and times in days, and a note, or None if the first value is neither."""
     import pandas as pd
 
     rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
@@ -123,8 +123,8 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
 
 
 def likely_codes(values: Floats, *, only_negative: bool) -> dict[float, list[int]]:
-    """The variables, by their row in `values`, in which a value such as -9999 stands far apart."""
-    found: dict[float, list[int]] = {}
+    """Map each value like -9999 to the variables, or rows of `values`, where it stands apart."""
+    rows_by_code: dict[float, list[int]] = {}
     for extreme in (np.fmin,) if only_negative else (np.fmin, np.fmax):
         ends = extreme.reduce(values, axis=1)
         for at in np.flatnonzero(np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)):
@@ -132,8 +132,8 @@ def likely_codes(values: Floats, *, only_negative: bool) -> dict[float, list[int
             rest = rest[~np.isin(rest, _CODES[np.abs(_CODES) >= abs(code) / 11])]
             is_apart = len(rest) > 1 and np.abs(rest - code).min() > 2 * np.ptp(rest)
             if code <= -999 or is_apart or (code < 0 and len(rest) and rest.min() >= 0):
-                found.setdefault(code, []).append(int(at))
-    return found
+                rows_by_code.setdefault(code, []).append(int(at))
+    return rows_by_code
 
 
 def _have_one_order(one: Floats, other: Floats) -> bool:

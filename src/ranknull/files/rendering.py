@@ -1,4 +1,4 @@
-"""One value as a cell of CSV, JSON or aligned text."""
+"""Render one value as a cell of CSV, JSON or aligned text."""
 
 import json
 import math
@@ -15,7 +15,7 @@ _NEEDS_QUOTES_IN_TSV = re.compile(r'["\t\r\n]|[,;]\s*[=+\-@＝＋－＠]')
 
 
 def plain(value: object) -> object:
-    """A NumPy scalar as Python's own, and NaN as None."""
+    """Return a NumPy scalar as Python's own, and NaN as None."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     return None if isinstance(value, float) and math.isnan(value) else value
@@ -70,7 +70,7 @@ def display_width(text: str) -> int:
 
 
 def aligned(cells: list[str], *, right: bool) -> list[str]:
-    """The cells padded to one width on screen."""
+    """Return the cells padded to one width on screen."""
     widths = list(map(display_width, cells))
     widest = max(widths)
     pad = str.rjust if right else str.ljust

@@ -1,4 +1,4 @@
-"""From a path, or standard input, to uncompressed bytes."""
+"""Fetch the uncompressed bytes of a file or of standard input."""
 
 import gzip
 import io
@@ -12,7 +12,7 @@ from .errors import InputError, damage_reported, shown
 from .names import nearest
 
 STANDARD_INPUT = "-"
-_CHUNK = 2**22
+_CHUNK_BYTES = 2**22
 
 
 def read_bytes(path: str) -> bytes:
@@ -44,7 +44,7 @@ def _read_within_limit(stream: IO[bytes] | gzip.GzipFile, size: int = 0) -> byte
     # Neither a pipe nor a gzip file can be trusted to tell its size beforehand.
     data = io.BytesIO(stream.read(size))
     data.seek(0, io.SEEK_END)
-    while chunk := stream.read(_CHUNK):
+    while chunk := stream.read(_CHUNK_BYTES):
         limits.check_bytes(data.tell() + len(chunk))
         data.write(chunk)
     return data.getvalue()
@@ -59,5 +59,5 @@ def _suggestion(file: Path) -> str:
 
 
 def is_readable_file(path: str) -> bool:
-    """A pipe is none, since reading it would use it up."""
+    """Return whether a path can be read twice. A pipe can't, since reading uses it up."""
     return os.access(path, os.R_OK) and Path(path).is_file()

@@ -1,4 +1,4 @@
-"""A user's table, whose columns are read as numbers or as text when they are asked for."""
+"""Hold a user's table, whose columns are read as numbers or as text when they are asked for."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _ROW_NAME_HEADINGS = ("", "Unnamed: 0")
 
 
 class Table:
-    """Named columns of cells. Every method that takes a name forgives spaces and letter case.
+    """Holds named columns of cells. Methods that take a name forgive spaces and letter case.
 
     Attributes
     ----------
@@ -79,29 +79,29 @@ class Table:
 
     @property
     def lines(self) -> list[int]:
-        """Each row's line in a text file, or its row in a sheet, counted from 1."""
+        """Return each row's line in a text file, or its row in a sheet, counted from 1."""
         return list(self._layout.lines)
 
     def place(self, row: int) -> str:
-        """Where a row, counted from 0, is in the file: "line 7", for use in messages."""
+        """Return where a row, from 0, is in the file, as in "line 7", for use in messages."""
         return f"{self._layout.unit} {self._layout.lines[row]}"
 
     def find(self, name: str) -> str:
-        """The table's own spelling of a name."""
+        """Return the table's own spelling of a name."""
         return self.names[self._position(name)]
 
     def text(self, name: str) -> list[str]:
-        """A column as it was typed, without surrounding spaces."""
+        """Return a column as it was typed, without surrounding spaces."""
         cells = self._values.as_typed(self._position(name))
         return [cell if isinstance(cell, str) else as_text(cell) for cell in cells]
 
     def records(self) -> list[dict[str, str]]:
-        """Every row as it was typed, by column name. The user's codes for gaps are blank."""
+        """Return every row as it was typed, by column name, with codes for gaps left blank."""
         columns = (map(as_text, self._values.cells(at)) for at in range(len(self.names)))
         return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def groups(self, name: str) -> list[str | None]:
-        """A column as labels, with None for missing ones."""
+        """Return a column as labels, with None for missing ones."""
         cells = map(as_text, self._values.cells(self._position(name)))
         labels = [None if c.lower() in MISSING else unicodedata.normalize("NFC", c) for c in cells]
         spellings: dict[str, str] = {}
@@ -116,11 +116,11 @@ class Table:
         return labels
 
     def is_text(self, name: str) -> bool:
-        """Whether a column is mostly words, which are not steps on a scale."""
+        """Return whether a column is mostly words, which are not steps on a scale."""
         return self._values.is_text(self._position(name))
 
     def numbers(self, name: str, *, as_recorded: bool = False) -> Floats:
-        """A column as floats, with NaN for missing values. Any word in it is an error.
+        """Return a column as floats, with NaN for missing values. Any word in it is an error.
 
         `as_recorded` also takes dates and detection limits, which give an order but no measure.
         """
@@ -134,7 +134,7 @@ class Table:
         as_recorded: bool = False,
         without: str | None = None,
     ) -> tuple[pd.DataFrame, list[str]]:
-        """The columns of numbers, and the names of the text columns left out.
+        """Return the columns of numbers, and the names of the text columns left out.
 
         The index is `id_column`, which then belongs to neither, or else the row names.
         With `names`, only those columns are read, and one that holds text is an error. The column
@@ -158,7 +158,7 @@ class Table:
         return frame, [self.names[at] for at in skipped]
 
     def labels(self, id_column: str | None = None) -> list[str] | None:
-        """What identifies each row: `id_column`, or else the row names, or else None.
+        """Return what identifies each row: `id_column`, or else the row names, or else None.
 
         Rows are matched on these, so an empty or repeated one is an error.
         """
@@ -177,7 +177,7 @@ class Table:
         return list(labels)
 
     def transposed(self, id_column: str | None = None) -> Table:
-        """The table with its rows as columns, for files that have a variable in each row.
+        """Return the table with its rows as columns, for a file with a variable in each row.
 
         The new names come from `id_column`, or else the row names, or else the first column of
         text. Other text columns describe the variables, so they are left out, with a note.

@@ -1,4 +1,4 @@
-"""Parquet, Stata and SPSS files, which state their own names and types."""
+"""Read Parquet, Stata and SPSS files, which state their own names and types."""
 
 import io
 import tempfile
@@ -67,7 +67,7 @@ READERS = {"parquet": read_parquet, "stata": read_stata, "spss": read_spss}
 
 
 def _labelled(frame: Any, labels: dict[str, dict[Cell, str]]) -> Layout:
-    """Both libraries have made gaps of the file's missing codes. Other codes stay numbers."""
+    """Lay out a frame whose missing codes are already gaps. Other codes stay numbers."""
     limits.check_shape(rows=len(frame), columns=frame.shape[1])
     layout = _layout(pa.Table.from_pandas(frame, preserve_index=False))
     layout.labels = {

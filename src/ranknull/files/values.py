@@ -1,4 +1,4 @@
-"""From a table's cells to numbers, a variable at a time. Variables go by their position."""
+"""Turn a table's cells into numbers, a variable at a time. Variables go by their position."""
 
 import re
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ class Values:
         return [c[at] if isinstance(c, list) else as_cell(c.cells()[at].as_py()) for c in data]
 
     def cells(self, at: int) -> list[Cell]:
-        """A variable's cells, with the user's codes for gaps left blank."""
+        """Return a variable's cells, with the user's codes for gaps left blank."""
         cells = self.as_typed(at)
         if not self._missing:
             return cells
@@ -50,7 +50,7 @@ class Values:
         return self._layout.labels.get(self._layout.columns[at], {})
 
     def _words(self, at: int) -> list[str]:
-        """The column as text, with labels in place of their codes."""
+        """Return the column as text, with labels in place of their codes."""
         labels = self._labels(at)
         words = (labels.get(cell) or as_text(cell) for cell in self.cells(at))
         return ["" if labels and folded(word) in self._missing else word for word in words]
@@ -68,7 +68,7 @@ class Values:
         return InputError(f"{self.source}: {place}: {cell} {error.problem}")
 
     def steps(self, at: int) -> Floats | None:
-        """The variable as steps on one of the user's scales, if it lies on one."""
+        """Return the variable as steps on one of the user's scales, if it lies on one."""
         if not self.options.order or not (self._kinds[at] & ODD or self._labels(at)):
             return None
         words = self._words(at)
@@ -93,7 +93,7 @@ class Values:
         return best_readings(cells, self.options.decimal)[0].is_text and self.steps(at) is None
 
     def matrix(self, positions: list[int], as_recorded: bool) -> Floats:
-        """[variable, sample]. What Arrow has read stands, unless a variable needs a closer look."""
+        """Return values by [variable, sample]. Arrow's stand, unless they need a closer look."""
         layout, gaps = self._layout, np.full(len(self._layout.lines), np.nan)
         if not layout.is_turned:
             columns = (layout.data[at] for at in positions)
@@ -126,7 +126,7 @@ class Values:
 
     @cached_property
     def _codes(self) -> list[float]:
-        """The user's codes as numbers, since -9999 may be written -9999.0."""
+        """Return the user's codes as numbers, since -9999 may be written -9999.0."""
         numbers = (to_number(code, "," if "," in code else ".") for code in self._missing)
         return [number for number in numbers if number is not None]
 
@@ -155,7 +155,7 @@ class Values:
         return values
 
     def _reading(self, at: int, cells: list[Cell]) -> Reading:
-        """The column under its own decimal mark or, where it doesn't show one, the file's."""
+        """Read a column under its own decimal mark or, where it shows none, the file's."""
         point, *rivals = best_readings(cells, self.options.decimal)
         if not rivals or point.is_text:
             return point
@@ -173,7 +173,7 @@ class Values:
         )
 
     def _decimal(self, at: int, cells: list[Cell] | None = None) -> str | None:
-        """The mark of a column that doesn't show its own."""
+        """Return the mark of a column that doesn't show its own."""
         if marks := {self.options.decimal} - {None} or self._proven_marks:
             return next(iter(marks)) if len(marks) == 1 else None
         # Programs set to decimal commas separate cells with semicolons, never with commas.
@@ -194,7 +194,7 @@ class Values:
         return marks - {None}
 
     def _remedy(self, at: int, reading: Reading, row: int, as_recorded: bool) -> str:
-        """What to do about a word in a column. A flag is named only where it leads to the data."""
+        """Say what to do about a word in a column, naming only flags that lead to the data."""
         cell, other = as_text(self.as_typed(at)[row]), OTHER_MARK[reading.decimal]
         if to_number(reading.cells[row], other) is not None:
             flag = f", or pass --decimal {'comma' if other == ',' else 'point'}"
@@ -223,12 +223,12 @@ class Values:
 
 
 def _has_only_limits_for_words(cells: list[Cell]) -> bool:
-    """Whether there are cells such as ND or <0.5, and besides them only numbers and gaps."""
+    """Return whether there are cells such as ND or <0.5, and besides them only numbers and gaps."""
     is_limit = _LIMIT_IN_WORDS.fullmatch
     words = map(as_text, filter(is_word, cells))
     return all(map(is_limit, words)) and any(map(is_limit, map(as_text, cells)))
 
 
 def _starts_as_word(cell: Cell) -> bool:
-    """No number does, and no gap: NA, None, missing and Inf have other initials."""
+    """Return whether a cell starts as no number or gap does, not even NA, missing or Inf."""
     return isinstance(cell, str) and cell[:1].isalpha() and cell[0] not in "NnMmIi"

@@ -1,4 +1,4 @@
-"""From one or two files to the frames of numbers whose pairs are tested."""
+"""Turn one or two files into the frames of numbers whose pairs are tested."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Libraries of one study can differ tenfold in depth, but gene lengths and ids lie further off.
-_MOST_TIMES_THE_USUAL_SIZE = 20
+MAX_SIZE_RATIO = 20
 _NO_SAMPLE_NAME = re.compile(
     r"(grand |row ?|base)?(total|sum|mean|average|median)s?|stdev|(.*[\W_])?(id|length|start|end)",
     re.IGNORECASE,
@@ -36,7 +36,7 @@ def variable_frames(
     has_partner: bool = False,
     report: Callable[[str], object] | None = None,
 ) -> list[pd.DataFrame]:
-    """A frame for each table, with a column per variable. Two frames have the same samples.
+    """Return a frame for each table, with a column per variable, and the same samples in both.
 
     `names` picks variables; of two tables, one that has none of them is used whole. `exclude`
     leaves out columns of the files. With `in_rows`, `id_column` names the variables, and the
@@ -71,11 +71,11 @@ def variable_frames(
         frame, skipped = views[at].numeric(
             ids, names=picked or None, as_recorded=True, without=strata
         )
-        fewest, used = 1 if has_partner or len(tables) == 2 else 2, [ids, *picked]
+        min_variables, used = 1 if has_partner or len(tables) == 2 else 2, [ids, *picked]
         if has_strata := strata is not None and strata in views[at]:
             used.append(own := views[at].find(str(strata)))
-            fewest = 2 * (fewest - 1)  # of two files, one may hold nothing else
-        _require(fewest, views[at], frame, skipped, picked)
+            min_variables = 2 * (min_variables - 1)  # of two files, one may hold nothing else
+        _require(min_variables, views[at], frame, skipped, picked)
         frames.append(frame.assign(**{str(strata): views[at].groups(own)}) if has_strata else frame)
         omissions.append(_omissions(tables[at], views[at], used, skipped))
         if not turns[at] and not picked:
@@ -105,7 +105,7 @@ def variable_frames(
 
 
 def _split(tables: Sequence[Table], names: Sequence[str]) -> list[str]:
-    """A name that no table has may be a list of names."""
+    """Split each name that no table has, since it may be a list of names."""
     split: list[str] = []
     for name in names:
         is_whole = any(name in table for table in tables)
@@ -131,7 +131,7 @@ def _why_absent(table: Table, name: str) -> str:
 
 
 def _turned(table: Table, id_column: str | None) -> Table:
-    """Numbered ids are never a sample. They name the variables if nothing else does."""
+    """Transpose a table. Numbered ids are no sample, but may have to name the variables."""
     numbered = numbered_ids(table)
     if numbered and numbered not in (table.id_name, id_column and table.find(id_column)):
         rest = (name for name in table.names if name not in table.left_out)
@@ -157,9 +157,9 @@ def _omissions(table: Table, view: Table, used: list[str | None], text: list[str
 
 
 def _require(
-    fewest: int, table: Table, frame: pd.DataFrame, text: list[str], picked: list[str]
+    min_variables: int, table: Table, frame: pd.DataFrame, text: list[str], picked: list[str]
 ) -> None:
-    if frame.shape[1] < fewest:
+    if frame.shape[1] < min_variables:
         advice = (
             f" There is text in {listed(text)}. If its words have an order, list them from low to "
             "high after --order, with commas. Dates are read if --columns names them."
@@ -168,8 +168,8 @@ def _require(
         if table.left_out and not picked:
             advice += f" Left out were {listed(table.left_out)}, which --columns can name."
         raise InputError(
-            f"{table.source}: this takes {fewest} or more columns of numbers, and {frame.shape[1]} "
-            f"{'was chosen' if picked else 'could be found'}.{advice}"
+            f"{table.source}: this takes {min_variables} or more columns of numbers, and "
+            f"{frame.shape[1]} {'was chosen' if picked else 'could be found'}.{advice}"
         )
 
 
@@ -184,19 +184,19 @@ def _note_numbered_ids(table: Table, frame: pd.DataFrame) -> None:
 def _aligned(
     views: list[Table], frames: list[pd.DataFrame], matched: Sequence[Ids], notes: list[list[str]]
 ) -> list[pd.DataFrame]:
-    """The shared samples, in the first table's order. `notes` gains the others."""
-    found = [
+    """Keep the shared samples, in the first table's order, and add the others to `notes`."""
+    sample_ids = [
         Ids(None, view.labels(ids.column) or []) for view, ids in zip(views, matched, strict=True)
     ]
-    rows = partners(*found)
+    rows = partners(*sample_ids)
     if not rows:
         raise InputError(f"{views[0].source} and {views[1].source} share no sample of numbers.")
-    for ids, kept, omitted in zip(found, (set(rows), set(rows.values())), notes, strict=True):
+    for ids, kept, omitted in zip(sample_ids, (set(rows), set(rows.values())), notes, strict=True):
         if lone := [label for row, label in enumerate(ids.labels) if row not in kept]:
             omitted.append(
                 f"left out {counted(len(lone), 'sample')} in it alone: {listed(lone, 5)}"
             )
-    shared = [found[0].labels[row] for row in rows]
+    shared = [sample_ids[0].labels[row] for row in rows]
     return [
         frames[0].iloc[list(rows)].set_axis(shared),
         frames[1].iloc[list(rows.values())].set_axis(shared),
@@ -209,7 +209,7 @@ def _note_odd_samples(source: str, frame: pd.DataFrame) -> None:
     present = [row[(row > 0) & (row < np.inf)] for row in sizes]
     usual = np.array([np.log(row).mean() if len(row) else np.nan for row in present])
     middle = np.nanmedian(usual) if np.isfinite(usual).sum() > 2 else np.nan
-    is_far = np.abs(usual - middle) > np.log(_MOST_TIMES_THE_USUAL_SIZE)
+    is_far = np.abs(usual - middle) > np.log(MAX_SIZE_RATIO)
     for odd, sign in (
         (list(frame.index[is_far]), "on a wholly different scale from the other samples"),
         (

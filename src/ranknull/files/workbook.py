@@ -1,4 +1,4 @@
-"""Excel workbooks, old and new."""
+"""Read Excel workbooks, old and new."""
 
 import io
 
@@ -43,7 +43,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Grid:
 
 
 def _likeness_to_data(grid: Grid) -> tuple[bool, bool, bool]:
-    """Has it rows, columns and numbers? A sheet of notes often comes before the data."""
+    """Return whether a sheet has rows, columns and numbers, which a sheet of notes may lack."""
     rows = list(map(grid.row, range(1, min(len(grid.rows), 100))))
     return (
         bool(rows),

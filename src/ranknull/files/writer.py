@@ -1,4 +1,4 @@
-"""Result tables out: to the terminal or, whole or not at all, to a file."""
+"""Write result tables to the terminal or, whole or not at all, to a file."""
 
 from __future__ import annotations
 
@@ -102,7 +102,7 @@ def check_output(output: PathLike | None, inputs: Iterable[PathLike] = ()) -> No
 
 
 def _identity(file: str | IO[str]) -> tuple[int, int] | None:
-    """What all routes to one regular file have in common; None for anything else."""
+    """Return what all routes to one regular file have in common, or None for anything else."""
     try:
         status = Path(file).stat() if isinstance(file, str) else os.fstat(file.fileno())
     except (OSError, ValueError, AttributeError):

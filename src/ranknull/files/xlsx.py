@@ -1,4 +1,4 @@
-"""What calamine doesn't tell about an .xlsx file: its size, and the cells it reads as empty."""
+"""Find what calamine doesn't tell of an .xlsx file: its size, and the cells it reads as empty."""
 
 import io
 import re

@@ -1,1 +1,1 @@
-"""The one conversion of users' data: any container and type in, floats with NaN for gaps out."""
+"""Convert users' data, of any container and type, to floats with NaN for gaps."""

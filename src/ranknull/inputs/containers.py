@@ -1,4 +1,4 @@
-"""Lists, arrays, and the columns and tables of pandas, Arrow and polars, without importing them."""
+"""Convert lists, arrays, and the objects of pandas, Arrow and polars, without importing those."""
 
 import sys
 from typing import Any
@@ -6,22 +6,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull.inputs.exact import LARGE, Exact, joined
+from ranknull.inputs.exact import MIN_INEXACT, Exact, joined
 
 _PLAIN = (np.ndarray, list, tuple, range)
 
 
 def as_numbers(name: str, given: Any) -> NDArray:
-    """An argument that is numbers, such as r or n. Integers stay so; missing values are NaN."""
-    found = _of_array(name, given)
-    if found.unit:
+    """Convert an argument such as r or n. Integers stay so, and missing values are NaN."""
+    numbers = _of_array(name, given)
+    if numbers.unit:
         raise TypeError(f"{name} must hold numbers, not dates or durations")
-    is_ready = found.is_missing is None and found.values.dtype.kind != "O"
-    return found.values if is_ready else found.rounded(name)
+    is_ready = numbers.is_missing is None and numbers.values.dtype.kind != "O"
+    return numbers.values if is_ready else numbers.rounded(name)
 
 
 def as_data(name: str, given: Any) -> Exact:
-    """Observations of anything that has an order: numbers, times or ordered categories."""
+    """Convert observations of anything that has an order: numbers, times or ordered categories."""
     if type(given) in _PLAIN:
         return _of_array(name, given)
     if is_pandas(given, "DataFrame") and _is_one_block(given):
@@ -50,7 +50,7 @@ def is_sparse(given: object) -> bool:
 
 
 def named_columns(name: str, given: Any) -> list[tuple[Any, Any]] | None:
-    """Those of a table from pandas, polars or Arrow; None for anything else."""
+    """Return the names and columns of a pandas, polars or Arrow table, or else None."""
     if is_pandas(given, "DataFrame"):
         return list(given.items())
     if type(given).__name__ == "LazyFrame":
@@ -64,7 +64,7 @@ def named_columns(name: str, given: Any) -> list[tuple[Any, Any]] | None:
 
 
 def as_arrow_table(given: Any) -> Any:
-    """None unless it is a table that only Arrow's interface can read."""
+    """Convert a table that only Arrow's interface can read, or return None for anything else."""
     is_stream = hasattr(type(given), "__arrow_c_stream__")
     if not is_stream or any(hasattr(type(given), own) for own in ("dtype", "chunks", "dtypes")):
         return None
@@ -74,7 +74,7 @@ def as_arrow_table(given: Any) -> Any:
 
 
 def stored_index(table: Any) -> list[str]:
-    """The columns of an Arrow table that were a DataFrame's index.
+    """Return the columns of an Arrow table that were a DataFrame's index.
 
     An index that is only described, as a range is, may no longer fit the rows, and is not taken.
     """
@@ -83,7 +83,7 @@ def stored_index(table: Any) -> list[str]:
 
 
 def _is_arrow_column(given: Any) -> bool:
-    """Other libraries' arrays may export themselves to Arrow as tables, so NumPy reads those."""
+    """Return whether to read a column through Arrow, to which some arrays export as tables."""
     if not (hasattr(given, "__arrow_c_array__") or hasattr(given, "__arrow_c_stream__")):
         return False
     library = type(given).__module__.partition(".")[0]
@@ -111,7 +111,9 @@ def _of_array(name: str, given: Any) -> Exact:
         if values.ndim > 1 and any(type(row) not in _PLAIN for row in given):
             return _stacked([as_data(name, row) for row in given])
         # NumPy rounds large integers that stand among floats, and reads numbers among text as text.
-        if kind in "US" or (kind == "f" and np.count_nonzero(np.abs(values) >= np.float64(LARGE))):
+        if kind in "US" or (
+            kind == "f" and np.count_nonzero(np.abs(values) >= np.float64(MIN_INEXACT))
+        ):
             values, kind = np.asarray(given, dtype=object), "O"
     elif type(given) is not np.ndarray and isinstance(given, np.ma.MaskedArray):
         gaps = np.ma.getmaskarray(given)

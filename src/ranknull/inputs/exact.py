@@ -1,4 +1,4 @@
-"""Values held without rounding, and the floats that keep their order, ties and differences."""
+"""Hold values without rounding, and make floats that keep their order, ties and differences."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ranknull.common.types import Floats
 
 #: From here on, a float cannot hold every integer.
-LARGE = 2.0**53
+MIN_INEXACT = 2.0**53
 
 
 class Exact(NamedTuple):
@@ -17,16 +17,16 @@ class Exact(NamedTuple):
     values: NDArray
     #: Gaps other than NaN, if there are any. The values there mean nothing.
     is_missing: NDArray[np.bool_] | None = None
-    #: For times, NumPy's name of what the values count.
+    #: NumPy's name of what the values count, if they are times.
     unit: str = ""
 
     def arranged(self, arrange: Any) -> Self:
-        """After a function that only moves the entries of an array."""
+        """Apply a function that only moves entries to both the values and the gaps."""
         gaps = None if self.is_missing is None else arrange(self.is_missing)
         return type(self)(arrange(self.values), gaps, self.unit)
 
     def rounded(self, name: str) -> Floats:
-        """A new array of the nearest floats."""
+        """Return a new array of the nearest floats."""
         try:
             with np.errstate(over="raise"):
                 floats = self.values.astype(float, order="C")
@@ -37,13 +37,13 @@ class Exact(NamedTuple):
         return floats
 
     def floats(self, name: str) -> Floats:
-        """A new array, with a sample along the last axis.
+        """Return a new array of floats, with a sample along the last axis.
 
         A sample that rounding would harm is measured from its median, which no correlation notices.
         """
         floats, kind, size = self.rounded(name), self.values.dtype.kind, self.values.itemsize
         if kind in "iu" and size == 8:
-            if not np.count_nonzero(is_large := np.abs(floats) >= LARGE):
+            if not np.count_nonzero(is_large := np.abs(floats) >= MIN_INEXACT):
                 return floats
             suspects = is_large.any(-1)
         elif kind == "O" or size > 8:
@@ -61,7 +61,7 @@ class Exact(NamedTuple):
 
 def _is_harmed(distinct: NDArray) -> bool:
     rounded = distinct.astype(float)
-    is_large = np.abs(rounded) >= LARGE
+    is_large = np.abs(rounded) >= MIN_INEXACT
     # Python compares integers with floats exactly, and NumPy does not.
     is_changed = distinct[is_large].tolist() != rounded[is_large].tolist()
     return is_changed or bool((rounded[1:] == rounded[:-1]).any())
@@ -83,7 +83,7 @@ def _from_middle(distinct: NDArray, middle: int) -> Floats:
 
 
 def joined(parts: Sequence[Exact]) -> Exact:
-    """End to end along the first axis, in a type that holds them all."""
+    """Concatenate the parts along the first axis, in a type that holds them all."""
     arrays, units = [part.values for part in parts], {part.unit for part in parts}
     if len(units) > 1 and not units & {"", "Y", "M"}:
         finest = np.result_type(*(f"m8[{unit}]" for unit in units))
@@ -99,4 +99,4 @@ def joined(parts: Sequence[Exact]) -> Exact:
 
 
 def _has_large_integers(values: NDArray) -> bool:
-    return values.dtype.kind in "iu" and bool((np.abs(values * 1.0) >= LARGE).any())
+    return values.dtype.kind in "iu" and bool((np.abs(values * 1.0) >= MIN_INEXACT).any())

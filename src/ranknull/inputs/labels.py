@@ -1,4 +1,4 @@
-"""Labels of any kind, such as sites or subjects, as numbers."""
+"""Turn labels of any kind, such as sites or subjects, into integer codes."""
 
 import sys
 from typing import Any
@@ -10,7 +10,7 @@ from ranknull.inputs.containers import named_columns
 
 
 def as_labels(name: str, given: Any) -> Integers:
-    """Numbered from 0 in order of appearance, with -1 for missing."""
+    """Return each label's code, from 0 in order of appearance, or -1 if it is missing."""
     if (
         isinstance(given, str | bytes)
         or not hasattr(given, "__len__")
@@ -29,8 +29,8 @@ def as_labels(name: str, given: Any) -> Integers:
         distinct = dict.fromkeys(given)
     except TypeError as error:
         raise TypeError(f"{name} holds something that cannot be a label ({error})") from None
-    numbers = {label: k for k, label in enumerate(one for one in distinct if not _is_missing(one))}
-    return np.array([numbers.get(label, -1) for label in given], np.int64)
+    codes = {label: k for k, label in enumerate(one for one in distinct if not _is_missing(one))}
+    return np.array([codes.get(label, -1) for label in given], np.int64)
 
 
 def _is_missing(label: Any) -> bool:

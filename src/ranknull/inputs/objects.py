@@ -1,4 +1,4 @@
-"""Python's own numbers, dates and durations, one at a time."""
+"""Convert Python's own numbers, dates and durations, one at a time."""
 
 import datetime as dt
 import numbers
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull.inputs.exact import LARGE, Exact
+from ranknull.inputs.exact import MIN_INEXACT, Exact
 
 _NUMBERS, _DATES, _DURATIONS = "numbers", "dates", "durations"
 _EPOCH = dt.datetime(1970, 1, 1)
@@ -30,14 +30,16 @@ def of_objects(name: str, items: NDArray) -> Exact:
         unit = "us"
         if all(type(item) is dt.date for item in items[~is_missing]):
             unit, values = "D", [value // _DAY for value in values]
-    is_plain = all(type(v) is float or (isinstance(v, int) and abs(v) < LARGE) for v in values)
+    is_plain = all(
+        type(v) is float or (isinstance(v, int) and abs(v) < MIN_INEXACT) for v in values
+    )
     return Exact(
         np.array(values, float if is_plain else object).reshape(items.shape), is_missing, unit
     )
 
 
 def _read(name: str, item: Any) -> tuple[str, Any]:
-    """What kind of thing it is, or "" for a gap, and its value. Times are in microseconds."""
+    """Return an item's kind, or "" for a gap, and its value. Times are in microseconds."""
     if type(item) in (float, int, bool):
         return (_NUMBERS, item) if item == item else ("", 0)
     pandas = sys.modules.get("pandas")

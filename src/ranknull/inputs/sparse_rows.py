@@ -1,4 +1,4 @@
-"""A matrix too large to hold dense, whose rows are made dense a few at a time."""
+"""Hold a matrix that is too large to be dense, and make its rows dense a few at a time."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class SparseRows:
 
     @classmethod
     def of(cls, blocks: Iterable[NDArray]) -> Self:
-        """From dense blocks of rows, of which only one is held at a time."""
+        """Build the matrix from dense blocks of rows, holding only one at a time."""
         parts = []
         for block in blocks:
             # A value that fills most of a row is its median, and very likely that of a sample.
@@ -40,7 +40,7 @@ class SparseRows:
         return self.shape[0]
 
     def __getitem__(self, rows: Any) -> NDArray:
-        """A row, or an array of them, dense."""
+        """Return a row, or an array of them, dense."""
         wanted = np.ravel(rows)
         dense = self.fills[wanted, None].repeat(self.shape[1], axis=1)
         counts = self.starts[wanted + 1] - self.starts[wanted]
@@ -50,12 +50,12 @@ class SparseRows:
 
 
 def blocks_of(matrix: NDArray | SparseRows) -> Iterator[NDArray]:
-    """All its rows, dense."""
+    """Return all the rows of a matrix, in dense blocks."""
     if isinstance(matrix, np.ndarray):
         return iter([matrix])
     return (matrix[rows] for rows in chunks(np.arange(len(matrix)), matrix.shape[1]))
 
 
 def like(matrix: NDArray | SparseRows, blocks: Iterable[NDArray]) -> NDArray | SparseRows:
-    """What `blocks_of` took apart, or something made of it, held in the same way again."""
+    """Join blocks of rows into a matrix that is dense or sparse as `matrix` is."""
     return next(iter(blocks)) if isinstance(matrix, np.ndarray) else SparseRows.of(blocks)
