@@ -3,8 +3,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/snakemake --cores $(CORES)
+PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: results test lint bench publish clean
+.PHONY: results test test-newest test-lowest lint bench publish clean
 
 results: .venv/has-workflow
 	@echo "Counting small tables from nothing, reanalysing the examples and drawing the figures."
@@ -13,7 +14,12 @@ results: .venv/has-workflow
 	RANKNULL_TABLES=results/tables $(BIN)/ranknull test config/examples/longley.csv GNP Employed
 
 test: .venv/has-test
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/$(PYTEST)
+
+# On the newest, or the lowest, versions that pyproject.toml allows.
+test-newest test-lowest: test-%:
+	@$(PYTHON) .ci/install.py test $*
+	.venv/$*/bin/$(PYTEST)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check

@@ -1,23 +1,36 @@
-"""Install ranknull and one of its extras into .venv, saying what is happening. `make` runs this."""
+"""Install ranknull and one of its extras, saying what is happening. `make` runs this.
+
+The versions are those of constraints.txt, in .venv. Given "newest" or "lowest" after the extra,
+they are the newest or the lowest that pyproject.toml allows, in a new folder of that name there.
+"""
 
 import fcntl
+import re
 import subprocess
 import sys
 import venv
 from pathlib import Path
-
-PIP = Path(".venv", "bin", "pip")
 
 
 def say(text: str, end: str = "\n") -> None:
     print(text, end=end, file=sys.stderr, flush=True)
 
 
-def install(extra: str) -> int:
-    say(f"Installing ranknull[{extra}] into .venv. This happens once, and takes a minute or two.")
-    if not PIP.exists():
-        venv.create(".venv", with_pip=True, symlinks=True)
-    command = [PIP, "install", "--disable-pip-version-check", "--constraint", "constraints.txt"]
+def constraints(versions: str) -> str:
+    if versions == "lowest":
+        bounds = re.findall(r'"([\w-]+)>=([\d.]+)', Path("pyproject.toml").read_text("utf-8"))
+        return "".join(f"{name}=={version}\n" for name, version in bounds)
+    return "" if versions == "newest" else Path("constraints.txt").read_text("utf-8")
+
+
+def install(extra: str, versions: str = "") -> int:
+    folder = Path(".venv", versions)
+    how_often = "This takes" if versions else "This happens once, and takes"
+    say(f"Installing ranknull[{extra}] into {folder}. {how_often} a minute or two.")
+    if versions or not (folder / "bin" / "pip").exists():
+        venv.create(folder, clear=bool(versions), with_pip=True, symlinks=True)
+    (pins := folder / "constraints.txt").write_text(constraints(versions), "utf-8")
+    command = [folder / "bin" / "pip", "install", "--disable-pip-version-check", "-c", pins]
     # Python compiles what it imports, which is a small part of what is installed.
     command += [] if sys.dont_write_bytecode else ["--no-compile"]
     command += ["--editable", f".[{extra}]"]
@@ -45,4 +58,4 @@ with Path(__file__).open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
     except OSError:
         pass  # a file system without locks
-    sys.exit(install(sys.argv[1]))
+    sys.exit(install(*sys.argv[1:]))
