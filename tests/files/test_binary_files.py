@@ -2,10 +2,10 @@
 
 import datetime
 import io
+import re
 import struct
 import sys
 import zipfile
-from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -126,16 +126,6 @@ def test_parquet(read, monkeypatch):
         read(data)
 
 
-def test_a_flipped_bit_in_parquet_is_found(read, tmp_path):
-    values = np.random.default_rng(0).random(20)
-    write_rows(pd.DataFrame({"x": values}), tmp_path / "out.parquet")
-    data = bytearray((tmp_path / "out.parquet").read_bytes())
-    assert read(bytes(data)).numbers("x").tolist() == values.tolist()
-    data[data.index(struct.pack("<d", values[5]))] ^= 1
-    with pytest.raises(InputError, match="damaged"):
-        read(bytes(data))
-
-
 @pytest.mark.filterwarnings("ignore:.*took dates")
 def test_date_cells_are_a_variable_only_when_named(read):
     days = [
@@ -199,12 +189,73 @@ def test_spss_without_its_extra(read, tmp_path, monkeypatch):
         read(data)
 
 
-def test_no_flipped_bit_changes_the_numbers_of_our_parquet(tmp_path):
-    path, expected = tmp_path / "a.parquet", [0.1, 0.2, 0.3, 0.1, 0.7, 0.9]
-    write_rows([{"p": p} for p in expected], path)
+def test_no_flipped_bit_of_a_stored_number_goes_unnoticed(tmp_path):
+    path, values = tmp_path / "a.parquet", np.random.default_rng(0).random(6)
+    write_rows([{"p": p} for p in values], path)
     sound = path.read_bytes()
-    # Past the pages and the counts of their rows, only notes for pandas follow.
-    for at, bit in product(range(sound.index(b"pandas")), range(8)):
+    assert read_table(path).numbers("p").tolist() == values.tolist()
+    start = sound.index(values.tobytes())
+    for at, bit in product(range(start, start + values.nbytes), range(8)):
         path.write_bytes(sound[:at] + bytes([sound[at] ^ 1 << bit]) + sound[at + 1 :])
-        with suppress(InputError):
-            assert read_table(path).numbers("p").tolist() == expected
+        with pytest.raises(InputError, match="damaged"):
+            read_table(path)
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=A2+A3"])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [(r'<c (r="\w+") (t="\w+")', r"<c \2 \1")],
+        [(r"<(/?)(?=\w)", r"<\1x:"), ("xmlns=", "xmlns:x=")],
+        [(r' r="\w+"', "")],
+        [('"', "'"), ("><", ">\n <")],
+    ],
+)
+def test_errors_are_found_however_the_xml_is_written(read, cell, changes):
+    def save(buffer):
+        original = zipfile.ZipFile(io.BytesIO(xlsx(data=[["a", "b"], [1, 2], [3, cell], [5, 6]])))
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for name in original.namelist():
+                text = original.read(name).decode()
+                for pattern, replacement in changes if "sheet1" in name else ():
+                    text = re.sub(pattern, replacement, text)
+                archive.writestr(name, text)
+
+    with pytest.raises(InputError, match=f"row 3, column 'b': '{re.escape(cell)}' is not a"):
+        read(saved(save)).numbers("b")
+
+
+HOURS = [10, 24, 30.5, 80, 2]
+
+
+def durations_in_xlsx(number_format):
+    book = openpyxl.Workbook()
+    book.active.append(["x"])
+    for row, hours in enumerate(HOURS, start=2):
+        book.active.cell(row, 1, hours / 24).number_format = number_format
+    return saved(book.save)
+
+
+@pytest.mark.filterwarnings("ignore:.*took dates")
+@pytest.mark.parametrize("kind", ["[h]:mm:ss", "h:mm", "parquet", "csv", "TIME8", "DTIME11"])
+def test_durations_go_past_a_day(read, tmp_path, kind):
+    frame = pd.DataFrame({"x": pd.to_timedelta(HOURS, unit="h"), "y": HOURS})
+    if "TIME" in kind:
+        frame["x"] = frame["y"] * 3600
+        pyreadstat.write_sav(frame, str(tmp_path / "a.sav"), variable_format={"x": kind})
+        data = (tmp_path / "a.sav").read_bytes()
+    else:
+        data = durations_in_xlsx(kind) if ":" in kind else saved(getattr(frame, f"to_{kind}"))
+    assert 24 * read(data).numbers("x", as_recorded=True) == pytest.approx(HOURS)
+
+
+@pytest.mark.filterwarnings("ignore:.*took dates")
+@pytest.mark.parametrize("dtype", ["Int64", "datetime64[ns]"])
+@pytest.mark.parametrize("kind", ["parquet", "csv"])
+def test_nanoseconds_keep_their_order_and_spacing(read, dtype, kind):
+    steps = [0, 3, 1, 2, 7]
+    x = pd.Series([17 * 10**17 + step for step in steps]).astype(dtype).reindex(range(6))
+    table = read(saved(getattr(pd.DataFrame({"x": x, "y": 1}), f"to_{kind}")))
+    *values, gap = table.numbers("x", as_recorded=True)
+    assert np.isnan(gap)
+    assert (values - values[0]) / (values[2] - values[0]) == pytest.approx(steps)

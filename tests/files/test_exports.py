@@ -108,7 +108,8 @@ def test_a_second_table_is_not_more_samples(read, kind, more, last_row):
     [
         ("%%MatrixMarket matrix coordinate\n2 2 1\n1 1 1\n", "MatrixMarket.*pairwise as a sparse"),
         ("#Compressed Format: groupIndex,abundance.\n", "compress=f"),
-        (b"\x89HDF\r\n\x1a\n\0\0", "biom convert"),
+        (b"\x89HDF\r\n\x1a\n\0\0", "HDF5 file. Load it in Python.*pairwise"),
+        (b"\x89HDF\r\n\x1a\n\0\0http://biom-format.org", "biom convert"),
         ('{"id": "None", "format": "Biological Observation Matrix 1.0.0"}', "biom convert"),
     ],
 )

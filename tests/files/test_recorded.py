@@ -24,6 +24,7 @@ def values(read):
     ("cells", "options", "expected"),
     [
         ("1|None|not provided|2|Not Collected", {}, [1, NAN, NAN, 2, NAN]),
+        ("restricted access|1|Restricted access|missing: lab stock", {}, [NAN, 1, NAN, NAN]),
         ("1.5|-9999.0|-9999|LOST|2", {"missing": ["-9999", "lost"]}, [1.5, NAN, NAN, NAN, 2]),
         ("1,5|-99,90|2", {"missing": ["-99.9"]}, [1.5, NAN, 2]),
         ("<0.5|0.5|< 0.50|NA|3", {}, [0.25, 0.5, 0.25, NAN, 3]),
@@ -96,6 +97,8 @@ def test_scales_that_disagree(values):
         ("28-Feb-2023|1 Mar 2023", [1]),
         ("Feb 28, 2023|Mar 1, 2023", [1]),
         ("9:00|21:00", [0.5]),
+        ("-6:00|-1 days +12:00:00|2 days", [-0.25, 2.5]),
+        ("1900-01-31|1900-02-02", [2]),
     ],
 )
 def test_dates_and_times(values, cells, steps):
@@ -122,6 +125,11 @@ def test_doubtful_dates(values, cells, message):
         ("3|-999.9|5", "-999.9"),
         ("1|5|99|3", "99"),
         ("20|-99|400", "-99"),
+        ("0.3|-9.99|0.8", "-9.99"),
+        ("-3|-9.99|-9.99|2.5|-9.99|1", "-9.99"),
+        ("1|5|88|3", "88"),
+        ("1|5|1e20|3", "1e+20"),
+        ("2.5|9.99|7.5", None),
         ("20|99|75", None),
         ("-9|-4|6", None),
     ],

@@ -11,12 +11,8 @@ MISSING = frozenset(
 )
 # These can also be answers, as None is on a scale of pain.
 MISSING_IN_WORDS = frozenset(
-    {"none", "missing"}
-    | {
-        f"{prefix}not {word}"
-        for prefix in ("", "missing: ")
-        for word in ("provided", "collected", "applicable", "available")
-    }
+    {"none", "missing", "restricted access"}
+    | {f"not {word}" for word in ("provided", "collected", "applicable", "available")}
 )
 _GAPS = MISSING | MISSING_IN_WORDS
 _LIMIT = re.compile(r"([<>]=?|[≤≥])\s*(.+)")
@@ -37,7 +33,8 @@ OTHER_MARK = {".": ",", ",": "."}
 
 def is_missing(text: str) -> bool:
     """Return whether a cell is empty, or one of the usual ways to write "no value"."""
-    return text.strip().lower() in _GAPS
+    key = text.strip().lower()
+    return key in _GAPS or key.startswith("missing:")
 
 
 def to_number(cell: Cell, decimal: str) -> float | None:
@@ -63,6 +60,20 @@ def to_number(cell: Cell, decimal: str) -> float | None:
         return float(text.translate(_TO_PLAIN[decimal]))
     except ValueError:
         return None
+
+
+def to_whole_number(text: str, decimal: str | None = None) -> int | None:
+    """Return the value of a setting such as 1,000, or None if it isn't surely a whole number.
+
+    A point is taken to separate thousands only where `decimal` is known to be the comma.
+    """
+    if re.fullmatch(rf"[1-9]\d?\d?{re.escape(decimal or '.')}000", text):
+        return None
+    value = to_number(text, decimal or ".")
+    if value is None or not value.is_integer():
+        return None
+    # A seed may have more digits than a float holds.
+    return int(text) if text.isdecimal() else int(value)
 
 
 def is_number(cell: Cell) -> bool:

@@ -28,8 +28,9 @@ _NOT_TABLES = {
     "scipy.io.mmread, and pass that to ranknull.pairwise as a sparse matrix.",
     rb"#Compressed Format: groupIndex": "a compressed mothur count table. Write it in full, with "
     "count.seqs(count=..., compress=f).",
-    rb'\x89HDF|\{.{0,500}"Biological Observation Matrix': "an HDF5 or biom file. Export its "
-    "table as text, as 'biom convert --to-tsv' does.",
+    rb'\x89HDF(?s:.*)biom-format|\{.{0,500}"Biological Observation Matrix': "a biom file. Export "
+    "its table as text, with 'biom convert --to-tsv'.",
+    rb"\x89HDF": "an HDF5 file. Load it in Python, and pass the matrix to ranknull.pairwise.",
 }
 
 

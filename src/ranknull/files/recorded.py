@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ranknull.common.types import Floats
 
@@ -15,8 +16,12 @@ _DAYS = [f"{day}/{year}" for day in ("%d/%m", "%m/%d", "%d/%b", "%b/%d") for yea
 _DAYS += ["%Y/%m/%d", "%y/%m/%d", "%d/%B/%Y", "%B/%d/%Y", "%b/%Y", "%B/%Y", "%m/%Y"]
 _CLOCK = r"(?i)^(.*?)[, ]*(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: UTC| GMT)?)?$"
 _BETWEEN_PARTS = re.compile(r"[-/,. ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)", re.IGNORECASE)
-_NINES = [float("9" * digits + end) for digits in range(2, 8) for end in ("", ".9", ".99")]
-_CODES = np.array([*_NINES, *np.negative(_NINES), -9, -666, -888, -8888, -32768])
+# Python and pandas write a duration as "1 day, 6:00:00". Excel counts its days from 1900.
+_WHOLE_DAYS = r"^(?:1900-01-(?=\d\d$))?(-?\d+(?= days?)|(?<=-)\d\d$)(?: days?,? ?\+?)?$"
+_NINES = [float("9" * n + "." + "9" * decimals) for n in range(1, 8) for decimals in range(5)][1:]
+_OTHER_DIGITS = [float(digit * n) for digit in "678" for n in range(2, 7)]
+_CODES = np.array([*_NINES, *_OTHER_DIGITS, 1e20, 1e30])
+_CODES = np.array([*_CODES, *-_CODES, -9, -32767, -32768])
 
 
 def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) -> Iterator[str]:
@@ -96,15 +101,19 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     slashed = parts[0].str.replace(_BETWEEN_PARTS, "/", regex=True)
     # Nobody puts the month first between points, or a short year first but between dashes.
     unused = ("%m/%d",) * bool(re.match(r"\d+\.", written[0])) + ("%y",) * ("-" not in written[0])
-    readings = [np.where(slashed == "", clock, np.nan)] if slashed[0] == "" else []
+    offsets = parts[0].str.extract(_WHOLE_DAYS)[0].astype(float).to_numpy()
+    durations = np.select([parts[0] == "", parts[0] == "-"], [clock, -clock], offsets + clock)
+    readings = [] if np.isnan(durations[0]) else [durations]
     for form in ["ISO8601", *(form for form in _DAYS if not form.startswith(unused))]:
         texts, added = (written, 0) if form == "ISO8601" else (slashed, clock)
         if pd.to_datetime(texts[:1], format=form, errors="coerce", utc=True).notna().all():
             times = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
             # A year of two digits that comes out in the future may be of either century.
             times = times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form))
-            since = times.dt.tz_localize(None).to_numpy() - np.datetime64(0, "s")
-            readings.append(since / np.timedelta64(1, "D") + added)
+            readings.append(_in_days(times.dt.tz_localize(None).to_numpy()) + added)
+            if form == "ISO8601" and times.notna().all():
+                readings = readings[-1:]
+                break
     if not readings:
         return None
     times, *rivals = sorted(readings, key=lambda times: np.isnan(times).sum())
@@ -122,18 +131,36 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     return days, f"took dates or times as a number of days, from {shown(first)} to {shown(last)}."
 
 
+def _in_days(times: NDArray[np.datetime64]) -> Floats:
+    """Count days from 1970 or, where floats would then make ties, from the first of the times."""
+    days = (times - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+    if len(np.unique(days)) < len(np.unique(times)):
+        return (times - times[0]) / np.timedelta64(1, "D")
+    return days
+
+
 def likely_codes(values: Floats, *, only_negative: bool) -> dict[float, list[int]]:
     """Map each value like -9999 to the variables, or rows of `values`, where it stands apart."""
     rows_by_code: dict[float, list[int]] = {}
     for extreme in (np.fmin,) if only_negative else (np.fmin, np.fmax):
         ends = extreme.reduce(values, axis=1)
         for at in np.flatnonzero(np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)):
-            code, rest = ends[at], values[at][np.isfinite(values[at])]
-            rest = rest[~np.isin(rest, _CODES[np.abs(_CODES) >= abs(code) / 11])]
-            is_apart = len(rest) > 1 and np.abs(rest - code).min() > 2 * np.ptp(rest)
-            if code <= -999 or is_apart or (code < 0 and len(rest) and rest.min() >= 0):
-                rows_by_code.setdefault(code, []).append(int(at))
+            if _stands_apart(ends[at], values[at][np.isfinite(values[at])]):
+                rows_by_code.setdefault(ends[at], []).append(int(at))
     return rows_by_code
+
+
+def _stands_apart(code: float, values: Floats) -> bool:
+    """Return whether an extreme value is far from the rest, or less far but the commonest."""
+    # Lesser codes, as 99 beside 999, are no part of the rest either.
+    rest = values[~np.isin(values, _CODES[np.abs(_CODES) >= max(abs(code) / 11, 10)])]
+    rest, counts = np.unique(rest[rest != code], return_counts=True)
+    if code <= -999 or (code < 0 and len(rest) and rest[0] >= 0):
+        return True
+    if counts.sum() < 2:
+        return False
+    is_commonest = np.count_nonzero(values == code) > max(2, counts.max())
+    return np.abs(rest - code).min() > np.ptp(rest) * (0.25 if is_commonest else 2)
 
 
 def _have_one_order(one: Floats, other: Floats) -> bool:

@@ -1,6 +1,7 @@
 """Read Parquet, Stata and SPSS files, which state their own names and types."""
 
 import io
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -52,6 +53,8 @@ def read_stata(data: bytes) -> Layout:
 
 
 def read_spss(data: bytes) -> Layout:
+    import pandas as pd
+
     try:
         import pyreadstat
     except ImportError:
@@ -60,7 +63,13 @@ def read_spss(data: bytes) -> Layout:
         (path := Path(folder, "data.sav")).write_bytes(data)
         about = pyreadstat.read_sav(str(path), metadataonly=True)[1]
         limits.check_shape(rows=about.number_rows or 0, columns=about.number_columns or 0)
-        return _labelled(pyreadstat.read_sav(str(path))[0], about.variable_value_labels)
+        frame, formats = pyreadstat.read_sav(str(path))[0], about.original_variable_types
+        # pyreadstat makes times of day of durations, which then wrap at 24 hours.
+        if names := [name for name in frame if re.match("[DM]?TIME", formats[name] or "")]:
+            raw = pyreadstat.read_sav(str(path), usecols=names, disable_datetime_conversion=True)
+            for name, seconds in raw[0].items():
+                frame[name] = pd.to_timedelta(seconds, unit="s")
+        return _labelled(frame, about.variable_value_labels)
 
 
 READERS = {"parquet": read_parquet, "stata": read_stata, "spss": read_spss}
@@ -96,6 +105,8 @@ def _layout(table: pa.Table) -> Layout:
 
 
 def _column(column: pa.ChunkedArray) -> Column:
+    if pa.types.is_decimal(column.type) and column.type.scale == 0:
+        return ["" if value is None else int(value) for value in column.to_pylist()]
     if pa.types.is_float32(column.type) or pa.types.is_decimal(column.type):
         # Going through the digits keeps 0.1 from becoming 0.10000000149.
         column = column.cast(pa.string()).cast(pa.float64())

@@ -8,6 +8,7 @@ import numpy as np
 
 from ranknull.common.types import Floats
 from ranknull.common.warnings import warn
+from ranknull.inputs.exact import MIN_INEXACT, Exact
 
 from . import recorded
 from .columns import Reading, best_readings, first_disagreement, proven_mark
@@ -122,7 +123,19 @@ class Values:
                 f"{self.source}: {code:.9g} in {listed([self.names[positions[r]] for r in rows])} "
                 f"was taken as a value. If it is a code for a gap, pass --missing {code:.9g}."
             )
+        sizes = np.fmax(np.fmax.reduce(values, axis=1), -np.fmin.reduce(values, axis=1))
+        for row in np.flatnonzero(sizes >= MIN_INEXACT) if as_recorded else ():
+            values[row] = self._unrounded(positions[row], values[row])
         return values
+
+    def _unrounded(self, at: int, values: Floats) -> Floats:
+        """Shift a variable whose integers are too large for floats, so that none become ties."""
+        exact = values.astype(object)
+        for row, cell in enumerate(self.cells(at)):
+            digits = re.sub(r"\.0{0,2}$|[.,' ](?=\d{3})", "", as_text(cell))
+            if re.fullmatch(r"[+-]?\d{16,300}", digits) and float(digits) == values[row]:
+                exact[row] = int(digits)
+        return Exact(exact).floats(self.names[at])
 
     @cached_property
     def _codes(self) -> list[float]:
@@ -230,5 +243,5 @@ def _has_only_limits_for_words(cells: list[Cell]) -> bool:
 
 
 def _starts_as_word(cell: Cell) -> bool:
-    """Return whether a cell starts as no number or gap does, not even NA, missing or Inf."""
-    return isinstance(cell, str) and cell[:1].isalpha() and cell[0] not in "NnMmIi"
+    """Return whether a cell starts with a letter, and yet is no gap or infinity."""
+    return isinstance(cell, str) and cell[:1].isalpha() and to_number(cell, ".") is None

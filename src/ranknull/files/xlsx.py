@@ -1,22 +1,15 @@
 """Find what calamine doesn't tell of an .xlsx file: its size, and the cells it reads as empty."""
 
 import io
-import re
+import string
 import zipfile
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from . import limits
 from .errors import InputError
 
 _WORKBOOK = "xl/workbook.xml"
-_CELL_WITH_CONTENT = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ERROR_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]+)</v>'
-)
-# A formula that gave empty text is marked t="str"; one never calculated has no such mark.
-_UNCALCULATED_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f[^>]*>([^<]+)</f>(?:<v ?/>|<v></v>)?</c>'
-)
 
 
 def open_archive(data: bytes) -> zipfile.ZipFile:
@@ -32,22 +25,34 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
 
 def survey_sheet(archive: zipfile.ZipFile, name: str) -> dict[tuple[int, int], str]:
     """Refuse too large a sheet; return its errors and bare formulas by (row, column) from 0."""
-    xml = archive.read(_sheet_path(archive, name))
-    _check_extent(xml)
-    unread = {}
-    for sign, pattern, prefix in ((b't="e"', _ERROR_CELL, ""), (b"<f", _UNCALCULATED_CELL, "=")):
-        for letters, row, text in pattern.findall(xml) if sign in xml else ():
-            unread[int(row) - 1, _column_number(letters) - 1] = prefix + text.decode()
+    unread, n_rows, n_columns = {}, 0, 0
+    for row, column, cell in _filled_cells(archive, name):
+        n_rows, n_columns = max(n_rows, row), max(n_columns, column)
+        if (kind := cell.get("t")) == "e":
+            unread[row - 1, column - 1] = cell.findtext("{*}v") or "#VALUE!"
+        # A formula that gave empty text is marked "str"; one never calculated has no such mark.
+        elif kind != "str" and cell[0].tag.endswith("}f") and not cell.findtext("{*}v"):
+            unread[row - 1, column - 1] = f"={cell[0].text or ''}"
+    # Calamine allocates the whole rectangle, so one stray cell far away can exhaust memory.
+    limits.check_shape(rows=n_rows, columns=n_columns)
     return unread
 
 
-def _check_extent(xml: bytes) -> None:
-    # Calamine allocates the whole rectangle, so one stray cell far away can exhaust memory.
-    last_row, columns = 0, set()
-    for cell in _CELL_WITH_CONTENT.finditer(xml):
-        columns.add(cell[1])
-        last_row = max(last_row, int(cell[2]))
-    limits.check_shape(rows=last_row, columns=max(map(_column_number, columns), default=0))
+def _filled_cells(
+    archive: zipfile.ZipFile, name: str
+) -> Iterator[tuple[int, int, ElementTree.Element]]:
+    """Yield each cell's row and column, from 1. One that states neither follows the last."""
+    row = 0
+    with archive.open(_sheet_path(archive, name)) as sheet:
+        for _, element in ElementTree.iterparse(sheet):
+            if element.tag.endswith("}row"):
+                row, column = int(element.get("r", row + 1)), 0
+                for cell in element:
+                    letters = (place := cell.get("r", "")).rstrip(string.digits)
+                    column = _column_number(letters) or column + 1
+                    if len(cell):
+                        yield int(place[len(letters) :] or row), column, cell
+                element.clear()
 
 
 def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
@@ -59,8 +64,8 @@ def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
     return target[1:] if target.startswith("/") else f"xl/{target}"
 
 
-def _column_number(letters: bytes) -> int:
+def _column_number(letters: str) -> int:
     number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
     return number
