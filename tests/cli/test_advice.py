@@ -8,7 +8,7 @@ import pytest
 BODY = "p1,12,30\np2,15,22\np3,11,27\np4,18,25\n"
 PLAIN = "plant,a,b\n" + BODY
 TURNED = "gene,{},s1,s2,s3,s4\na,{},12,15,11,18\nb,{},30,22,27,25\n"
-ADVICE = re.compile(r"[Pp]ass (--[a-z-]+[ =](?:'[^']*'|-?\w+))")
+ADVICE = re.compile(r"[Pp]ass (--[a-z-]+(?:[ =](?:'[^']*'|-?\w+))?)")
 
 CASES = {
     "mean and SD": [PLAIN + "Mean,14,26\nSD,3.2,3.4\n"],
@@ -29,6 +29,18 @@ CASES = {
     "footnotes among numbers": [PLAIN + ",in grams,\n,dried,\n"],
     "two rows of units": ["plant,a,b\nname,cm,g\ntext,real,real\n" + BODY],
     "units of one column": ["plant,a,b\n,cm,\n" + BODY],
+    "limits above the units": ["plant,a,b\nLimit,1,2\nUnit,cm,g\n" + BODY],
+    "limits under the units": ["plant,a,b\nUnit,cm,g\nLimit,1,2\n" + BODY],
+    "limits among words": ["plant,a,b\nU,cm,g\nL,1,2\nM,x,y\n" + BODY.replace("p1", "fern")],
+    "mostly a code": [PLAIN + "".join(f"q{at},{at},MM\n" for at in range(9))],
+    "flags": ["a,b\n12 p,30*\n15 (e),22\n11 be,27[1]\n18.0†,25\n"],
+    "another table": [PLAIN + "p5,1\np6,2\n"],
+    "ids further along": ["a,tax_id,b\n12,9,30\n15,4,22\n11,7,27\n18,1,25\n"],
+    "families of columns": [
+        "gene,1_share,2_share,3_share,4_share,1_n,2_n,3_n,4_n\n"
+        "a,.004,.002,.001,.003,12,15,11,18\nb,.001,.002,.003,.004,30,22,27,25\n",
+        "--rows",
+    ],
     "a code": [PLAIN + "p5,-9999,40\n"],
     "a word": [PLAIN.replace("p3", "p5,lost it,40\np3")],
     "a word like a flag": [PLAIN.replace("p3", "p5,-x-,40\np3")],
@@ -114,3 +126,22 @@ def test_limits_are_ranked_but_not_fitted(ranknull, saved):
     run = ranknull("test", path, "a", "b", "-c", "kendall", "--format", "json")
     assert run.rows[0]["statistic"] == pytest.approx(9 / 90**0.5) and "tied below" in run.err
     assert "takes measured values" in ranknull("fit", path, "a").err
+
+
+def test_one_message_names_the_flags_for_two_faults(ranknull, rows, saved):
+    path = saved("plant,a,b\nname,cm,g\n" + BODY + "Source: me\n")
+    assert "Pass --first-row 3 --last-row 6 " in ranknull("pairs", path).err
+    assert rows("pairs", path, "--first-row", 3, "--last-row", 6)[0]["n"] == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN.replace("p3,11,27", "p3,11"),
+        "plant,a,b\nname,cm,g\n" + BODY.replace("p3,11,27", "p3,11"),
+        "a,b\n1,lost\n2,<1\n3,<2\n4,5\n5,6\n6,7\n",
+    ],
+)
+def test_a_flag_that_would_not_help_is_not_named(ranknull, saved, text):
+    run = ranknull("pairs", saved(text))
+    assert run.status == 2 and "--" not in run.err

@@ -53,3 +53,34 @@ def test_bad_flags_name_their_cause(ranknull, saved, flags, cause):
 def test_groups_that_differ_only_in_spelling_get_a_note(ranknull, saved):
     run = ranknull("test", saved(SITES.replace("s1,n", "s1,N")), "a", "b", "--strata", "site")
     assert run.status == 0 and "took 'n' and 'N' for different groups" in run.err
+
+
+# Within each site and sex, b rises with a. Within the sites alone, or the sexes, it doesn't.
+CROSSED = "id,site,sex,a,b\n" + "".join(
+    f"s{k},{'ns'[k // 6]},{'fm'[k // 3 % 2]},{k},{k - 6 * (k // 3)}\n" for k in range(12)
+)
+
+
+@pytest.mark.parametrize("command", [("test", "a", "b"), ("pairs",)])
+@pytest.mark.parametrize("strata", [("site", "--strata", "sex"), ("sex, site",)])
+def test_two_strata_are_crossed(ranknull, saved, command, strata):
+    path = saved(CROSSED + "s12,NA,f,0,99\n")
+    run = ranknull(command[0], path, *command[1:], "--strata", *strata, "--format", "json")
+    assert (run.rows[0]["n"], run.rows[0]["pvalue"]) == (12, by_ratio(2 / 6**4))
+    assert "left out 1 row whose 'site' is missing: 'NA'" in run.err
+
+
+def test_strata_are_crossed_between_files(rows, saved):
+    cells = [line.split(",") for line in CROSSED.splitlines()]
+    first = saved("".join(f"{id},{site},{a}\n" for id, site, _, a, _ in cells))
+    cells[1:] = cells[:0:-1]
+    second = saved("".join(f"{id},{sex},{b}\n" for id, _, sex, _, b in cells), "b.csv")
+    (row,) = rows("pairs", first, second, "--strata", "sex", "--strata", "site")
+    assert row["pvalue"] == by_ratio(2 / 6**4)
+
+
+def test_the_last_of_a_repeated_flag_wins_with_a_note(ranknull, saved):
+    flags = ["--alternative", "less", "--alternative", "greater", *["--format", "json"] * 2]
+    run = ranknull("test", saved(SITES), "a", "b", *flags)
+    assert run.rows[0]["alternative"] == "greater"
+    assert run.err.count("takes one value") == 1 and "'greater' replaces 'less'" in run.err

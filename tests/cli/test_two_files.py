@@ -27,7 +27,7 @@ def pairs(ranknull, saved):
     return run
 
 
-def found(run):
+def outcomes(run):
     return [(row["x"], row["y"], row["n"], row["statistic"]) for row in run.rows]
 
 
@@ -35,7 +35,7 @@ def found(run):
 @pytest.mark.parametrize("ph", PH)
 @pytest.mark.parametrize("flags", [(), ("--rows",)])
 def test_any_names_and_either_way_round(pairs, moss, ph, flags):
-    assert found(pairs(MOSS[moss], PH[ph], *flags)) == [("moss", "ph", 4, 1)]
+    assert outcomes(pairs(MOSS[moss], PH[ph], *flags)) == [("moss", "ph", 4, 1)]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_any_names_and_either_way_round(pairs, moss, ph, flags):
     ],
 )
 def test_ids_that_are_numbers(pairs, first, second):
-    assert ("moss", "ph", 4, 1) in found(pairs(first, second))
+    assert ("moss", "ph", 4, 1) in outcomes(pairs(first, second))
 
 
 @pytest.mark.parametrize(
@@ -65,14 +65,14 @@ def test_ids_that_are_numbers(pairs, first, second):
     [
         ("a,b\n1,2\n2,1\n3,4\n4,3\n", "c,d\n2,4\n1,3\n4,1\n3,2\n", 4),
         ("a,b\n1.5,2\n2,1\n3,4\n4,3\n", "a,b\n7,4\n6,3\n9,1\n8,2\n", 4),
-        ("year,a\n1991,5\n1992,7\n1993,6\n", "year,b\n1991,2\n1992,1\n1993,3\n", 4),
+        ("year,a\n1991,5\n1992,7\n1993,6\n", "year,b\n1991,2\n1992,1\n1993,3\n", 1),
         ("a,b\n11,1\n14,2\n12,2\n19,3\n", "a,b\n14,1\n15,2\n11,2\n12,3\n", 4),
         ("a,b\n1,2\n2,1\n3,4\n4,3\n", "a,b\n2,1\n1,3\n4,2\n3,4\n", 4),
         ("pet,a\ncat,2\ndog,5\nhen,8\nfox,9\n", "soil,b\nclay,1\nsand,5\nloam,8\nclay,7\n", 1),
         (
             "year,a\n2001,10\n2002,20\n2003,30\n2004,40\n",
             "year,a\n2001,20\n2002,10\n2003,40\n2004,30\n",
-            4,
+            1,
         ),
         ("subject,a\nx,5\nx,7\ny,6\n", "subject,b\nx,2\nx,1\ny,3\n", 1),
     ],
@@ -98,7 +98,7 @@ def test_never_by_position_against_the_ids(pairs, second, flags, message):
 @pytest.mark.parametrize("corner", ["#OTU ID", "otu"])
 def test_numbered_taxa_are_not_taken_for_numbered_samples(pairs, corner):
     taxa = f"{corner},1,2,3,4\n1,2,5,8,11\n" + "".join(f"{at},1,0,{at},1\n" for at in range(2, 7))
-    assert found(pairs(taxa, "id,ph\n3,6\n1,4\n4,7\n2,5\n"))[0] == ("1", "ph", 4, 1)
+    assert outcomes(pairs(taxa, "id,ph\n3,6\n1,4\n4,7\n2,5\n"))[0] == ("1", "ph", 4, 1)
 
 
 def test_two_groups_with_the_same_variables_are_not_turned(pairs):
@@ -120,4 +120,35 @@ def test_one_line_says_what_was_taken(pairs):
 def test_dates_can_be_both_ids_and_a_variable(pairs):
     first = "day,moss\n2024-01-01,2\n2024-01-02,5\n2024-01-03,8\n"
     second = "date,ph\n2024-01-03,6\n2024-01-01,4\n2024-01-02,5\n"
-    assert found(pairs(first, second, "--columns", "day")) == [("day", "ph", 3, 1)]
+    assert outcomes(pairs(first, second, "--columns", "day")) == [("day", "ph", 3, 1)]
+
+
+YEARS = "year,moss\n2001,2\n2002,5\n2003,8\n2004,11\n"
+
+
+@pytest.mark.parametrize("flags", [(), ("--exclude", "year")])
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [
+        ("Year,ph\n2001,4\n2002,5\n2003,6\n2004,7\n", ("moss", "ph", 4, 1)),
+        ("year,ph\n2002,5\n2003,6\n2004,7\n2005,1\n", ("moss", "ph", 3, 1)),
+        ("year\n2001\n2002\n2003\n2004\n", ("moss", "year", 4, 1)),
+    ],
+)
+def test_years_in_both_files_are_not_tested_on_themselves(pairs, second, expected, flags):
+    assert outcomes(pairs(YEARS, second, *flags)) == [expected]
+
+
+def test_a_file_can_be_paired_with_itself(pairs):
+    assert len(pairs(YEARS, YEARS).rows) == 4
+
+
+def test_a_condition_on_one_file_picks_the_samples_of_both(pairs):
+    ph = "tube,soil,ph\ns3,clay,6\ns1,clay,4\ns4,sand,0\ns2,clay,5\n"
+    assert outcomes(pairs(MOSS["turned"], ph, "--where", "soil=clay")) == [("moss", "ph", 3, 1)]
+
+
+def test_different_subsets_are_never_paired_by_position(pairs):
+    first, second = "g,a\nu,1\nu,2\nu,3\nv,4\n", "h,b\nv,1.5\nu,2.5\nu,3.5\nu,4.5\n"
+    run = pairs(first, second, "--where", "g=u", "--where", "h=u")
+    assert run.status == 2 and "keeps different rows" in run.err

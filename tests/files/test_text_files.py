@@ -50,6 +50,11 @@ SAME_TABLE = {
     "title with a comma over semicolons": "Trial 7, spring\n" + EUROPEAN,
     "export details": "Exported,today\nRows,4\n\n" + CLEAN,
     "remarks": "# made by a, b, and c\n# in spring\n" + CLEAN,
+    "names among remarks": "# one two three four\n#\n# "
+    + CLEAN.replace(",", "  ").replace("site\n", "site\n# -- -- --\n")
+    + "# the end\n",
+    "remarks with a quote": '% "made by me\n' * 200 + "% " + CLEAN,
+    "remarks as wide as the table": "# made in spring\n" + CLEAN.replace(",", " "),
     "underlined names": CLEAN.replace("site\n", "site\n---,---,---\n"),
     "empty rows": "\n" + CLEAN.replace("Graz\n", "Graz\n\n  \n,,\n") + ",,\n",
     "trailing columns": CLEAN.replace("\n", ",,\n"),
@@ -142,6 +147,26 @@ def test_lone_column_with_a_space_in_its_name(read):
 
 def test_double_spacing_does_not_make_a_title_of_the_header(read):
     assert read("id,x\n\ns1,oops\n\ns2,4\n\ns3,6\n").names == ("id", "x")
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        ("id,Q1,,Q2\n,a,b,Response", ("id", "Q1: a", "Q1: b", "Q2")),
+        ("id,x,x,y\n,mean,sd,mean", ("id", "x: mean", "x: sd", "y")),
+        (",x,,y\nid,a,b,a", ("id", "x: a", "x: b", "y")),
+        (",x,,y\nid,a,b,c", ("id", "a", "b", "c")),
+        ("Trial,spring,,\nid,a,b,c", ("id", "a", "b", "c")),
+    ],
+)
+def test_two_rows_of_names_are_joined_where_one_is_not_enough(read, header, names):
+    table = read(header + "\n" + "".join(f"s{k},{k},7,8\n" for k in range(4)))
+    assert table.names == names and table.numbers(names[1]).tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(("header", "name"), [("# of eggs,b", "# of eggs"), ("#YY,b", "YY")])
+def test_a_name_may_start_like_a_remark(read, header, name):
+    assert read(header + "\n1,2\n3,4\n").numbers(name).tolist() == [1, 3]
 
 
 def test_years_can_be_names(read):

@@ -20,6 +20,7 @@ properties:
   other: { type: string }
   columns: { type: string }
   exclude: { type: string }
+  samples: { type: string }
   order: { type: string }
   id: { type: string }
   variables: { enum: [columns, rows], default: columns }
@@ -38,6 +39,8 @@ properties:
   encoding: { type: string }
   sheet: { type: string }
   missing: { type: string }
+  where: { type: string }
+  drop_flags: { type: boolean }
   header_row: { type: integer, minimum: 0 }
   first_row: { type: integer, minimum: 1 }
   last_row: { type: integer, minimum: 1 }

@@ -39,9 +39,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(given: Namespace) -> None:
     files.check_output(given.output, [given.file])
+
+    from ranknull.files.annotations import note_repeated_ids
+
     table = files.read_table(given.file, flags.read_options(given))
     for note in table.notes:
         messages.note(note)
+    note_repeated_ids(table)
     selection = _select(table, table.find(given.column))
     if selection.log_spacings:
         messages.note(

@@ -1,21 +1,42 @@
 """The flags that several commands share, and what they turn into."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from typing import Any
 
 from ranknull.batch.settings import named_coefficients
+from ranknull.cli import messages
 from ranknull.coefficients import COEFFICIENTS
 from ranknull.coefficients.base import Coefficient
 from ranknull.coefficients.robust_gamma import ORDERINGS
 from ranknull.coefficients.t_norms import T_NORMS
 from ranknull.files import FORMATS, PARQUET, ReadOptions
-from ranknull.files.numerals import to_number
+from ranknull.files.numerals import to_number, to_whole_number
 from ranknull.inputs.names import ALTERNATIVES, METHODS, TIE_RULES, choose
 
 FILE_HELP = "a CSV, TSV, Excel, Parquet, Stata or SPSS file; - is standard input"
+
+
+class LastWins(Action):
+    """Stores a flag's one value, with a note if that replaces another."""
+
+    def __call__(self, parser: Any, given: Namespace, value: Any, flag: str | None = None) -> None:
+        stated = vars(given).setdefault("stated", set())
+        if self.dest in stated and (earlier := getattr(given, self.dest)) != value:
+            messages.note(f"{flag} takes one value, so {value!r} replaces {earlier!r}.")
+        stated.add(self.dest)
+        setattr(given, self.dest, value)
+
+
+def add_value(parser: Any, *names: str, **settings: Any) -> None:
+    """Add a flag that takes one value."""
+    parser.add_argument(*names, action=LastWins, **settings)
+
+
+def add_names(parser: Any, flag: str, meaning: str) -> None:
+    parser.add_argument(flag, action="extend", nargs="+", default=[], metavar="NAME", help=meaning)
 
 
 def number(text: str) -> float:
@@ -28,11 +49,10 @@ def number(text: str) -> float:
 
 
 def whole_number(text: str) -> int:
-    value = to_number(text.strip(), ".")
-    if value is None or not value.is_integer() or value < 0:
+    value = to_whole_number(text.strip())
+    if value is None or value < 0:
         raise ArgumentTypeError(f"{text!r} is not a whole number of 0 or more")
-    # A seed may have more digits than a float holds.
-    return int(text) if text.isdecimal() else int(value)
+    return value
 
 
 def one_of(option: str, known: Collection[str]) -> Callable[[str], str]:
@@ -46,7 +66,8 @@ def one_of(option: str, known: Collection[str]) -> Callable[[str], str]:
 
 
 def add_choice(parser: Any, option: str, known: Collection[str], default: str) -> None:
-    parser.add_argument(
+    add_value(
+        parser,
         f"--{option}",
         type=one_of(option, known),
         default=default,
@@ -74,16 +95,21 @@ def add_test_of_data(parser: ArgumentParser) -> Any:
     group = add_test(parser)
     add_choice(group, "ties", TIE_RULES, "midrank")
     group.add_argument(
-        "--strata", metavar="COLUMN", help="compare rows only within its groups, such as sites"
+        "--strata",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="compare rows only within its groups, such as sites; a second one is crossed with it",
     )
-    group.add_argument(
+    add_value(
+        group,
         "--resamples",
         type=whole_number,
         default=9999,
         metavar="N",
         help="shuffles, where the p-value comes from them (default: 9999)",
     )
-    group.add_argument("--seed", type=whole_number, metavar="N", help="makes shuffles repeatable")
+    add_value(group, "--seed", type=whole_number, metavar="N", help="makes shuffles repeatable")
     gamma = parser.add_argument_group(
         "robust gamma", "Give --ordering or --radius twice to set X and Y apart."
     )
@@ -93,7 +119,7 @@ def add_test_of_data(parser: ArgumentParser) -> Any:
         metavar="NAME",
         help=f"{', '.join(ORDERINGS)} (default: linear)",
     )
-    gamma.add_argument("--tnorm", metavar="NAME", help=f"{', '.join(T_NORMS)} (default: min)")
+    add_value(gamma, "--tnorm", metavar="NAME", help=f"{', '.join(T_NORMS)} (default: min)")
     gamma.add_argument(
         "--radius",
         action="append",
@@ -129,26 +155,36 @@ def options_for_data(given: Namespace) -> dict[str, Any]:
 
 
 def add_reading(parser: ArgumentParser, *, with_scales: bool = False) -> None:
-    group = parser.add_argument_group("reading", "Needed only where a file is ambiguous.")
+    group = parser.add_argument_group("reading", "Most are needed only where a file is ambiguous.")
     for flag, metavar, meaning in (
         ("--delimiter", "MARK", "comma, semicolon, tab, space, pipe or one character"),
         ("--decimal", "MARK", "point or comma"),
         ("--encoding", "NAME", "such as utf-8 or cp1252"),
         ("--sheet", "SHEET", "a workbook's sheet, by name or number"),
     ):
-        group.add_argument(flag, metavar=metavar, help=meaning)
+        add_value(group, flag, metavar=metavar, help=meaning)
     for flag, meaning in (
         ("--header-row", "the row with the names, counted from 1; 0 if there is none"),
         ("--first-row", "the first row of data"),
         ("--last-row", "the last row of data"),
     ):
-        group.add_argument(flag, type=whole_number, metavar="N", help=meaning)
+        add_value(group, flag, type=whole_number, metavar="N", help=meaning)
     group.add_argument(
         "--missing",
         action="append",
         default=[],
         metavar="CODE",
         help="one more way to write a missing value, such as -9999; repeats",
+    )
+    group.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="keep only these rows; repeats, for more columns or for more values of one",
+    )
+    group.add_argument(
+        "--drop-flags", action="store_true", help="read values such as 125 b and 13.1* as numbers"
     )
     if with_scales:
         group.add_argument(
@@ -167,11 +203,12 @@ def read_options(given: Namespace) -> ReadOptions:
 
 def add_output(parser: ArgumentParser) -> Any:
     group = parser.add_argument_group("output")
-    group.add_argument(
+    add_value(
+        group,
         "--format",
         type=one_of("format", (*FORMATS, PARQUET)),
         metavar="NAME",
         help=f"{', '.join(FORMATS)}, {PARQUET} (default: by the output's suffix, or text)",
     )
-    group.add_argument("-o", "--output", metavar="FILE", help="default: standard output")
+    add_value(group, "-o", "--output", metavar="FILE", help="default: standard output")
     return group

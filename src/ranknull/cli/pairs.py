@@ -13,7 +13,7 @@ from ranknull.inputs import checks
 from ranknull.inputs.names import ADJUSTMENTS, choose
 
 # A log file gets the progress bar too, once the run is long enough to be watched that way.
-_FEWEST_PAIRS_FOR_LOGGED_PROGRESS = 1_000_000
+MIN_PAIRS_FOR_LOGGED_PROGRESS = 1_000_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,51 +22,48 @@ def add_arguments(parser: ArgumentParser) -> None:
         "other", metavar="FILE2", nargs="?", help="pair each variable in FILE with each in this"
     )
     group = parser.add_argument_group("the variables")
-    group.add_argument(
-        "--columns",
-        action="extend",
-        nargs="+",
-        default=[],
+    group.description = "In a list of names, * is a wildcard."
+    flags.add_names(group, "--columns", "test only these (default: every column of numbers)")
+    flags.add_names(group, "--exclude", "leave out these columns of the file, also under --rows")
+    flags.add_names(group, "--samples", "under --rows, the columns that are samples")
+    flags.add_value(
+        group,
+        "--id",
         metavar="NAME",
-        help="test only these (default: every column of numbers)",
-    )
-    group.add_argument(
-        "--exclude",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME",
-        help="leave out these columns of the file, also under --rows",
-    )
-    group.add_argument(
-        "--id", metavar="NAME", help="the column that names the rows, by which two files match"
+        help="the column that names the rows, by which two files match",
     )
     group.add_argument(
         "--rows", action="store_true", help="each row is a variable, and each column a sample"
     )
     group = flags.add_test_of_data(parser)
     flags.add_choice(group, "adjust", ADJUSTMENTS, "bh")
-    group.add_argument(
+    flags.add_value(
+        group,
         "--threshold",
         type=flags.number,
         metavar="P",
         help="keep only the pairs with a raw p-value up to P, but adjust for all",
     )
-    group.add_argument(
+    flags.add_value(
+        group,
         "--confidence-level",
         type=flags.number,
         metavar="LEVEL",
         help="add intervals at this level, such as 0.95, as the columns ci_low and ci_high",
     )
-    group.add_argument(
-        "--matrix", metavar="VALUE", help="write this column, such as statistic, as a matrix"
+    flags.add_value(
+        group, "--matrix", metavar="VALUE", help="write this column, such as statistic, as a matrix"
     )
     flags.add_reading(parser, with_scales=True)
     group = flags.add_output(parser)
-    group.add_argument(
-        "--report", metavar="FILE", help="also write what was found as one HTML page, with plots"
+    flags.add_value(
+        group,
+        "--report",
+        metavar="FILE",
+        help="also write what was found as one HTML page, with plots",
     )
-    group.add_argument(
+    flags.add_value(
+        group,
         "--alpha",
         type=flags.number,
         help=f"the level of a discovery in that report (default: {pairs_report.USUAL_ALPHA})",
@@ -86,6 +83,7 @@ def run(given: Namespace) -> None:
     from ranknull.batch.pairs.screen import COLUMNS, INTERVAL_COLUMNS, all_results
     from ranknull.batch.pairs.study import Questions, Study
     from ranknull.batch.reanalysis.notes import noted
+    from ranknull.files.variables import strata_name
 
     if given.matrix is not None:
         if len(coefficients) > 1:
@@ -103,8 +101,8 @@ def run(given: Namespace) -> None:
         **flags.options_for_data(given),
     )
     with noted(shows=True) as notes:
-        study = Study.of(questions, *_variables(paths, given), strata=given.strata)
-        is_long = study.variables.pair_count >= _FEWEST_PAIRS_FOR_LOGGED_PROGRESS
+        study = Study.of(questions, *_variables(paths, given), strata=strata_name(given.strata))
+        is_long = study.variables.pair_count >= MIN_PAIRS_FOR_LOGGED_PROGRESS
         progress = sys.stderr.isatty() or is_long
         if given.report is None:
             result = all_results(study, progress)
@@ -135,6 +133,7 @@ def _variables(paths: list[str], given: Namespace) -> list[Any]:
         in_rows=given.rows,
         names=given.columns,
         exclude=given.exclude,
+        samples=given.samples,
         strata=given.strata,
         report=warnings.warn,
     )

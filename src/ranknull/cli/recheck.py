@@ -15,8 +15,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     group = flags.add_test(parser, repeats=False)
     group.description = "A row's own coefficient and alternative come first."
-    group.add_argument(
-        "--alpha", type=flags.number, default=0.05, help="the level of significance (default: 0.05)"
+    flags.add_value(
+        group,
+        "--alpha",
+        type=flags.number,
+        default=0.05,
+        help="the level of significance (default: 0.05)",
     )
     flags.add_reading(parser)
     flags.add_output(parser)

@@ -19,7 +19,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=flags.FILE_HELP)
     parser.add_argument("x", metavar="X", help="the name of one column")
     parser.add_argument("y", metavar="Y", help="the name of the other")
-    flags.add_test_of_data(parser).add_argument(
+    flags.add_value(
+        flags.add_test_of_data(parser),
         "--confidence-level",
         type=flags.number,
         default=0.95,
@@ -34,11 +35,18 @@ def run(given: Namespace) -> None:
     coefficients = flags.coefficients(given)
     checks.as_probabilities("confidence_level", given.confidence_level)
     files.check_output(given.output, [given.file])
+
+    from ranknull.files.annotations import note_repeated_ids
+    from ranknull.files.variables import strata_columns, strata_name
+
     table = files.read_table(given.file, flags.read_options(given))
     for note in table.notes:
         messages.note(note)
     names = {"x": table.find(given.x), "y": table.find(given.y)}
-    strata = None if given.strata is None else as_labels("strata", table.groups(given.strata))
+    (factors,) = strata_columns([table], given.strata)
+    labels = list(zip(*map(table.groups, factors), strict=True))
+    strata = as_labels("strata", labels) if factors else None
+    note_repeated_ids(table, factors)
     x, y, strata = _complete_rows(table, strata, names["x"], names["y"])
     if (x == x[0]).all() or (y == y[0]).all():  # `_complete_rows` has said so
         warnings.simplefilter("ignore", ConstantInputWarning)
@@ -46,7 +54,7 @@ def run(given: Namespace) -> None:
     for coefficient in coefficients:
         result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
         rows.append(names | _fields(result, len(table), given.confidence_level))
-        rows[-1] |= {} if strata is None else {"strata": table.find(given.strata)}
+        rows[-1] |= {} if strata is None else {"strata": strata_name(factors)}
     if output.is_for_people(given):
         output.write_paragraphs(given, list(map(_paragraph, rows)), [given.file])
     else:

@@ -10,10 +10,11 @@ from typing import Any
 
 from . import limits
 from .decoding import decode
-from .errors import InputError, shown
+from .errors import Advice, InputError, counted, shown
 from .exports import recognise
 from .grid import Cell, Grid, is_empty
-from .options import ReadOptions
+from .options import DELIMITERS, ReadOptions
+from .remarks import MARKS, blank_out_remarks
 
 # In order of preference: commas also turn up inside numbers and names, the others seldom do.
 _DELIMITERS = "\t;,|"
@@ -35,6 +36,9 @@ def read_delimited(data: bytes, options: ReadOptions, *, may_be_export: bool) ->
     if export and (first := re.search("[\t;,]", "".join(lines[:top]))):
         declared = first[0]
     delimiter = options.delimiter or declared or _detect_delimiter(lines)
+    is_plain = may_be_export and not export
+    if is_plain and (n_remarks := blank_out_remarks(lines, delimiter, options.header_row)):
+        notes.append(f"skipped {counted(n_remarks, 'line')} of remarks.")
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
     widths = [line.count(delimiter) + 1 for line in lines]
@@ -80,7 +84,7 @@ def _detect_delimiter(lines: list[str]) -> str:
     """Return the delimiter that gives the most rows one and the same number of cells."""
     sample: list[str] = []
     size = 0
-    for line in islice((s for s in lines if s.strip() and s[0] != "#"), _SAMPLE_LINES):
+    for line in islice((s for s in lines if s.strip() and s[0] not in MARKS), _SAMPLE_LINES):
         if size > _SAMPLE_CHARACTERS and len(sample) > 5:
             break
         sample.append(line[:_SAMPLE_CHARACTERS])
@@ -127,7 +131,12 @@ def _quoted_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, s
         except csv.Error as error:
             raise InputError(
                 f"line {start} has a quote (\") that isn't closed at the end of its cell: "
-                f"{shown(line)}. Close or remove it, or check --delimiter."
+                f"{shown(line)}. Close or remove it.",
+                *(
+                    Advice({"delimiter": name}, "if that separates the cells")
+                    for name, other in DELIMITERS.items()
+                    if other != delimiter and f'"{other}' in line
+                ),
             ) from error
         yield start - 1, len(spanned), list(map(str.strip, row))
 

@@ -2,17 +2,33 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+
+class Advice(NamedTuple):
+    """Holds the changes to ReadOptions that may cure a fault, and when they are the right ones."""
+
+    changes: dict[str, Any]
+    reason: str = ""
 
 
 class InputError(ValueError):
-    """The user has to correct a file, or an option about one. The message says how."""
+    """The user has to correct a file, or an option about one. The message says how.
+
+    `advice` is still to be tried. The reader adds what works to the message.
+    """
+
+    def __init__(self, message: str, *advice: Advice) -> None:
+        super().__init__(message)
+        self.advice = advice
 
 
-class CellError(Exception):
+class CellError(InputError):
     """The cell in a row, from 0, is at fault. The table knows where that is in the file."""
 
-    def __init__(self, row: int, problem: str) -> None:
-        self.row, self.problem = row, problem
+    def __init__(self, row: int, problem: str, *advice: Advice) -> None:
+        super().__init__(problem, *advice)
+        self.row = row
 
 
 @contextmanager

@@ -26,8 +26,6 @@ class Export(NamedTuple):
     rows: int = 0
     missing: tuple[str, ...] = ()
     may_omit_last_cells: bool = False
-    #: A column in which a change starts another table.
-    stacked_by: str | None = None
 
 
 def _has(*headings: str) -> str:
@@ -89,7 +87,6 @@ _EXPORTS = (
         _has("label", "Group", "num(Otu|ASV|Phylo)[a-z]*"),
         "Group",
         annotations="label|num(Otu|ASV|Phylo)[a-z]*",
-        stacked_by="label",
     ),
     _Features(
         "mothur",

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .errors import InputError, listed
+from .errors import Advice, InputError, listed
 from .grid import Grid, as_text
 from .numerals import is_number, to_number
 
@@ -92,8 +92,9 @@ def _refuse_labelled(grid: Grid, start: int) -> None:
     if first is not None:
         names = listed([labels[index] for index in sorted(labels) if index >= first])
         raise InputError(
-            f"from {grid.place(first)} on, {names} may be a summary and not data. Pass --last-row "
-            f"{grid.lines[first] - 1} to leave that out, or --last-row {grid.lines[-1]} to keep it."
+            f"from {grid.place(first)} on, {names} may be a summary and not data.",
+            Advice({"last_row": grid.lines[first] - 1}, "to leave that out"),
+            Advice({"last_row": grid.lines[-1]}, "to keep it"),
         )
 
 

@@ -1,6 +1,6 @@
 """Hold a file's cells, before anything is known about headers or variables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -50,6 +50,11 @@ class Grid:
         if isinstance(row := self.rows[index], list):
             return row[:max_cells]
         return list(map(str.strip, row.split(self.delimiter, max_cells or -1)[:max_cells]))
+
+    def keep(self, indices: Sequence[int]) -> None:
+        self.rows = [self.rows[at] for at in indices]
+        self.lines = [self.lines[at] for at in indices]
+        self.widths = [self.widths[at] for at in indices]
 
     def is_empty_from(self, index: int, column: int) -> bool:
         if isinstance(row := self.rows[index], list):

@@ -1,38 +1,89 @@
 """Find the row that holds the names."""
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median_high
+from typing import NamedTuple
 
-from .errors import InputError, listed
+from .errors import Advice, InputError, listed
 from .grid import Cell, Grid, as_text
 from .names import folded
-from .numerals import is_number, is_word
+from .numerals import is_number, is_word, to_number
 from .options import ReadOptions
 
 _SAMPLE_ROWS = 120
 _SAMPLE_COLUMNS = 40
+MAX_ROWS_UNDER_NAMES = 10
 
 
-def find_header(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> int:
-    """Return the index of the first row with all the `fields`, or else below any titles."""
+class Header(NamedTuple):
+    """Holds the names, and the indices of the first and the last row that they come from."""
+
+    names: list[str]
+    first: int
+    last: int
+
+    @classmethod
+    def at(cls, grid: Grid, index: int) -> "Header":
+        return cls(list(map(as_text, grid.row(index))), index, index)
+
+
+def find_header(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Header:
+    """Return the first row with all the `fields`, or else below any titles."""
     rows = [grid.row(index) for index in range(min(len(grid.rows), _SAMPLE_ROWS))]
-    for index, row in enumerate(rows if fields else ()):
+    for at, row in enumerate(rows if fields else ()):
         names = {folded(as_text(cell)) for cell in row}
         if all(names & set(field.split("|")) for field in fields):
-            return index
+            return Header.at(grid, at)
     if gaps := {folded(code) for code in options.missing if is_word(code)}:
         rows = [["NA" if folded(as_text(cell)) in gaps else cell for cell in row] for row in rows]
     # The later rows stand for the data, since a title may fill the earlier ones.
     body = rows[len(rows) // 2 :]
     numeric = _numeric_columns(body)
-    header = _names_below_preamble(grid, rows, numeric)
-    if header is None:
-        header = _first_wide_row(rows, median_high(map(_filled, body)), numeric)
-    _refuse_numbers_as_names(grid, header, numeric)
+    index = _names_below_preamble(grid, rows, numeric)
+    if index is None:
+        index = _first_wide_row(rows, median_high(map(_filled, body)), numeric)
+    _refuse_numbers_as_names(grid, index, numeric)
+    header = _joined(grid, rows, index - 1) or _joined(grid, rows, index, is_first_named=True)
+    header = header or Header.at(grid, index)
     if options.first_row is None:
-        _refuse_second_header(grid, rows, header, numeric)
+        _refuse_rows_under_names(grid, rows, header.last, numeric)
     return header
+
+
+def _joined(
+    grid: Grid, rows: list[list[Cell]], index: int, *, is_first_named: bool = False
+) -> Header | None:
+    """Join a row of names, some of which span several columns, to the names of those under it.
+
+    `is_first_named` says that the upper row was taken for the header, and not for a title.
+    """
+    if not 0 <= index < len(rows) - 3 or grid.lines[index + 1] > grid.lines[index] + 1:
+        return None
+    upper, lower = (list(map(as_text, grid.row(at))) for at in (index, index + 1))
+    if len(upper) != len(lower) or _is_remark(rows[index]):
+        return None
+    groups: list[str] = list(accumulate(upper, lambda group, name: name or group))
+    pairs = list(zip(groups, lower, strict=True))
+    n_columns = Counter(group for group, name in pairs if group and is_word(name))
+    parts = list(filter(None, lower))
+    if max(n_columns.values(), default=0) < 2 or len(n_columns) + len(set(upper) - {""}) < 3:
+        return None
+    if is_first_named:
+        below = {cell for row in rows[index + 2 :] for cell in enumerate(row) if cell[1] != ""}
+        if any(map(is_number, parts)) or not below.isdisjoint(enumerate(lower)):
+            return None
+    # A lower row that names every column, and none twice, needs no help.
+    elif len(set(parts)) == len(parts) and not any(
+        own and not name for own, name in zip(upper[1:], lower[1:], strict=True)
+    ):
+        return None
+    names = [
+        f"{group}: {name}" if name and n_columns[group] > 1 else own or name
+        for own, (group, name) in zip(upper, pairs, strict=True)
+    ]
+    return Header(names, index, index + 1)
 
 
 def describe(row: list[Cell]) -> str:
@@ -116,16 +167,16 @@ def _refuse_numbers_as_names(grid: Grid, header: int, numeric: list[int]) -> Non
     numbers = [cell for cell in above_numbers if is_number(cell)]
     if len(numbers) <= sum(map(is_word, above_numbers)):
         return
-    if not is_number(row[0]) and _is_series(numbers):
+    if not is_number(row[0]) and is_series(list(filter(is_number, row))):
         return
     raise InputError(
-        f"{grid.place(header)} should hold the columns' names, but has numbers: {describe(row)}. "
-        f"Pass --header-row 0 if there are no names, or --header-row {grid.lines[header]} "
-        "if these are the names."
+        f"{grid.place(header)} should hold the columns' names, but has numbers: {describe(row)}.",
+        Advice({"header_row": 0}, "if there are no names"),
+        Advice({"header_row": grid.lines[header]}, "if these are the names"),
     )
 
 
-def _is_series(cells: list[Cell]) -> bool:
+def is_series(cells: Sequence[Cell]) -> bool:
     """Return whether numbers look like headings: rising years, or samples numbered in order."""
     texts = [as_text(cell) for cell in cells]
     if len(texts) < 2 or not all(text.isdecimal() and len(text) < 10 for text in texts):
@@ -136,14 +187,45 @@ def _is_series(cells: list[Cell]) -> bool:
     return are_years or (steps == {1} and (values[0] == 0 or len(values) > 2))
 
 
-def _refuse_second_header(
+def _refuse_rows_under_names(
     grid: Grid, rows: list[list[Cell]], header: int, numeric: list[int]
 ) -> None:
-    below = header + 1
-    start = next((at for at in range(below, len(rows)) if not _names_all(rows[at], numeric)), 0)
-    if len(numeric) > 1 and start > below:
-        raise InputError(
-            f"{grid.place(below)} has words where the numbers should start: "
-            f"{describe(rows[below])}. Pass --first-row {grid.lines[start]} to skip them, as for a "
-            f"row of units, or --header-row {grid.lines[start - 1]} if that row has the names."
+    """Stop at rows of units, methods or limits of detection, between the names and the data."""
+    top = range(header + 1, min(header + 1 + MAX_ROWS_UNDER_NAMES, len(rows) - 1))
+    in_words = [at for at in top if _names_all(rows[at], numeric)]
+    first_numbered = _first_numbered_sample(rows, top)
+    # A row of words further down is a sample, unless the labels or the first row say otherwise.
+    end = first_numbered or (top.stop if header + 1 in in_words else 0)
+    in_words = [at for at in in_words if at < end or set(range(header + 1, at)) <= set(in_words)]
+    if not in_words or (len(numeric) < 2 and in_words == [header + 1]):
+        return
+    start = in_words[-1] + 1
+    advice = [Advice({"first_row": grid.lines[start]}, "to start the data there")]
+    if first_numbered and first_numbered > start:
+        reason = f"if {describe(rows[start][:1])} is no sample"
+        is_likelier = _is_extreme(rows[start], rows[first_numbered:], numeric)
+        advice.insert(
+            0 if is_likelier else 1, Advice({"first_row": grid.lines[first_numbered]}, reason)
         )
+    if len(set(last := rows[start - 1])) == len(last) and len(in_words) == start - header - 1:
+        advice.append(Advice({"header_row": grid.lines[start - 1]}, "if that row has the names"))
+    raise InputError(
+        f"{grid.place(in_words[0])} has words where the numbers should start, as a row of units "
+        f"would: {describe(rows[in_words[0]])}.",
+        *advice,
+    )
+
+
+def _first_numbered_sample(rows: list[list[Cell]], top: range) -> int | None:
+    """Return the row from which all labels have a digit, as S1 has, if that is near the top."""
+    has_digit = [any(map(str.isdigit, as_text(row[0]))) or not is_word(row[0]) for row in rows]
+    return next((at for at in range(top.start, top.stop + 1) if all(has_digit[at:][:20])), None)
+
+
+def _is_extreme(row: list[Cell], data: list[list[Cell]], numeric: list[int]) -> bool:
+    """Return whether no number of a row lies strictly within the range of its column."""
+    for own, *others in zip(*(_cells_at(cells, numeric) for cells in (row, *data)), strict=True):
+        value, *values = (to_number(as_text(c).replace(",", "."), ".") or 0 for c in (own, *others))
+        if any(v < value for v in values) and any(v > value for v in values):
+            return False
+    return True

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from . import limits
-from .errors import InputError
+from .errors import Advice, InputError, counted
 from .exports import Export
 from .footer import check_summary_rows
 from .grid import Cell, Column, Grid, as_cells, as_text, is_empty
-from .header import describe, find_header, is_rule
+from .header import Header, describe, find_header, is_rule
+from .names import Names
 from .numerals import is_number, is_word
-from .options import ReadOptions
+from .options import DELIMITERS, ReadOptions
+from .subsets import Subset, subset
 
 # Up to here, Python has read the cells before Arrow is imported.
 MAX_CELLS_WITHOUT_ARROW = 50_000
@@ -42,22 +44,26 @@ class Layout:
     #: By column number: those that measure nothing, and the labels of a column's codes.
     annotations: set[int] = field(default_factory=set)
     labels: dict[int, dict[Cell, str]] = field(default_factory=dict)
+    #: By column number, the name that it has in the last row of the header, or without a #.
+    aliases: dict[int, str] = field(default_factory=dict)
+    #: What --where has kept, with the columns counted from 0 as they are in the file.
+    subset: Subset | None = None
 
 
 def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
     if not grid.rows:
         where = "" if options.header_row is None else f" from {grid.unit} {options.header_row} on"
         raise InputError(f"it is empty{where}.")
-    headings, start = _headings(grid, options, fields)
-    annotations = _apply_export(grid, grid.export, headings, options) if grid.export else set()
+    header = _header(grid, options, fields)
+    headings, start = header.names, header.last + 1
+    aliases = [as_text(cell).lstrip("#% ") for cell in grid.row(header.last)] if headings else []
+    annotations = _apply_export(grid, grid.export, headings) if grid.export else set()
     start = max(start, bisect_left(grid.lines, options.first_row or 0))
     if options.first_row is None and 0 < start < len(grid.rows) and is_rule(grid.row(start)):
         grid.notes.append(f"skipped {grid.place(start)}, which has only dashes.")
         start += 1
     if start == len(grid.rows):
         raise InputError(f"it has no rows of data below {grid.place(start - 1)}.")
-    if not fields:
-        check_summary_rows(grid, start, is_end_stated=options.last_row is not None)
 
     usual_width = Counter(grid.widths[start:]).most_common(1)[0][0]
     if options.header_row == 0:
@@ -66,11 +72,21 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
     # Among records a cell too many is more likely a stray comma, unless R's quotes are there.
     elif (grid.starts_with_quotes or not fields) and _has_unheaded_row_names(grid, start, headings):
         headings, annotations = ["", *headings], {number + 1 for number in annotations}
+        aliases.insert(0, "")
     usual_width = len(headings) if fields else usual_width
     width = max(_used_width(headings), min(usual_width, len(headings)))
-    faults = _even_out(
-        grid, start, _used_width(headings), width, usual_width, are_records=bool(fields)
-    )
+    ragged = _ragged_lines(grid, start, headings, width, usual_width, are_records=bool(fields))
+    kept_rows = _keep_subset(grid, start, headings, options, ragged)
+    if not fields:
+        check_summary_rows(grid, start, is_end_stated=options.last_row is not None)
+    faults = {}
+    for index in [at for at, line in enumerate(grid.lines) if line in ragged]:
+        if not fields:
+            raise _ragged_error(grid, index, headings)
+        faults[index - start] = (
+            f"it has {_used_width(grid.row(index))} cells where the header has {width}; "
+            f"put quotes around any value with {grid.delimiter!r} in it"
+        )
     data, mark = _columns(grid, start, max(width, usual_width), options)
     kept = [at for at in range(width) if headings[at] or not is_empty(as_cells(data[at]))]
     return Layout(
@@ -86,29 +102,33 @@ def lay_out(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Layout:
         can_be_cut=True,
         export=grid.export,
         annotations=annotations,
+        aliases={
+            at + 1: aliases[at] for at in kept if aliases and aliases[at] not in ("", headings[at])
+        },
+        subset=kept_rows,
     )
 
 
-def _headings(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> tuple[list[str], int]:
-    """Return the header's cells, and the index of the row after it."""
+def _header(grid: Grid, options: ReadOptions, fields: Sequence[str]) -> Header:
     if options.header_row == 0:
-        return [], 0
+        return Header([], -1, -1)
     if grid.export:
-        index = 0
-    elif options.header_row is None:
-        if index := find_header(grid, options, fields):
-            grid.notes.append(
-                f"took the names from {grid.place(index)} and skipped what is above it. "
-                "If that is wrong, pass --header-row."
-            )
-    elif options.header_row in grid.lines:
-        index = grid.lines.index(options.header_row)
-    else:
+        return Header.at(grid, 0)
+    if options.header_row in grid.lines:
+        return Header.at(grid, grid.lines.index(options.header_row))
+    if options.header_row is not None:
         raise InputError(f"{grid.unit} {options.header_row}, given as --header-row, is empty.")
-    return [as_text(cell) for cell in grid.row(index)], index + 1
+    header = find_header(grid, options, fields)
+    if header.last:
+        places = " and ".join(map(grid.place, range(header.first, header.last + 1)))
+        skipped = " and skipped what is above it" * bool(header.first)
+        grid.notes.append(
+            f"took the names from {places}{skipped}. If that is wrong, pass --header-row."
+        )
+    return header
 
 
-def _apply_export(grid: Grid, export: Export, names: list[str], options: ReadOptions) -> set[int]:
+def _apply_export(grid: Grid, export: Export, names: list[str]) -> set[int]:
     """Take out the rows that are not data. Return the numbers of the columns that are not."""
     firsts = (grid.row(index, 2) for index in range(len(grid.rows)))
     starts = [as_text(cells[0] or cells[-1]) for cells in firsts]
@@ -116,13 +136,11 @@ def _apply_export(grid: Grid, export: Export, names: list[str], options: ReadOpt
     body = [at for at in range(1 + export.rows, len(starts)) if not is_remark(starts[at])]
     if body and "#q2:types" in grid.row(body[0]):
         del body[0]
-    at = next((at for at, name in enumerate(names) if name.lower() == export.stacked_by), None)
-    keys = [None if at is None else grid.row(index, at + 1)[at:] for index in body]
-    for index, key in zip(body, keys, strict=True) if options.last_row is None else ():
-        if key != keys[0] or (starts[index] == starts[0] and all(map(is_word, grid.row(index)))):
+    for index in body:
+        if starts[index] == starts[0] and all(map(is_word, grid.row(index))):
             raise InputError(
-                f"{grid.place(index)} starts another table. Pass --last-row "
-                f"{grid.lines[index] - 1} to read the first, or give each its own file."
+                f"{grid.place(index)} starts another table. Give each its own file.",
+                Advice({"last_row": grid.lines[index] - 1}, "to read the first"),
             )
     annotations = set(range(2, 2 + export.columns))
     annotations |= {
@@ -136,8 +154,7 @@ def _apply_export(grid: Grid, export: Export, names: list[str], options: ReadOpt
     )
     without = f", without {grid.unit}{'s' * (len(skipped) > 1)} {lines}" if skipped else ""
     grid.notes.append(f"read as {export.name}, with the names from {grid.place(0)}{without}.")
-    for index in reversed(skipped):
-        del grid.rows[index], grid.lines[index], grid.widths[index]
+    grid.keep([0, *body])
     return annotations
 
 
@@ -161,32 +178,46 @@ def _has_unheaded_row_names(grid: Grid, start: int, headings: list[str]) -> bool
     return all(as_text(label).isdecimal() for label in labels)
 
 
-def _even_out(
-    grid: Grid, start: int, n_named: int, width: int, usual_width: int, *, are_records: bool
-) -> dict[int, str]:
-    """Give the rows one length, provided that they differ only by empty cells past the last name.
+def _ragged_lines(
+    grid: Grid, start: int, headings: list[str], width: int, usual_width: int, *, are_records: bool
+) -> set[int]:
+    """Return the lines whose length differs by more than empty cells past the last name.
 
-    A record may leave off its last fields. One with too many is at fault, but not the file.
+    A record may leave off its last fields.
     """
+    n_named, ragged = _used_width(headings), set()
     min_cells = 0 if are_records or (grid.export and grid.export.may_omit_last_cells) else n_named
-    faults, padded_width = {}, max(width, usual_width)
-    limits.check_shape(rows=len(grid.rows) - start, columns=padded_width)
     for index, length in enumerate(grid.widths[start:], start):
         max_cells = width if length == usual_width or are_records else n_named
         if length != width and (length < min_cells or not grid.is_empty_from(index, max_cells)):
-            if not are_records:
-                raise InputError(_ragged_message(grid, index, n_named))
-            faults[index - start] = (
-                f"it has {_used_width(grid.row(index))} cells where the header has {width}; "
-                f"put quotes around any value with {grid.delimiter!r} in it"
-            )
-        if length != padded_width:
-            grid.rows[index] = grid.row(index, padded_width) + [""] * (padded_width - length)
-    return faults
+            ragged.add(grid.lines[index])
+    return ragged
+
+
+def _keep_subset(
+    grid: Grid, start: int, headings: list[str], options: ReadOptions, ragged: set[int]
+) -> Subset | None:
+    """Drop the rows that --where doesn't ask for."""
+    body, names = (
+        range(start, len(grid.rows)),
+        Names(headings, "column", range(1, len(headings) + 1)),
+    )
+    kept = subset(options.where, names, lambda at: [grid.row(i, at + 1)[at:] or [""] for i in body])
+    if kept:
+        rows = {start + row for row in kept.rows}
+        # Only the first cell of a ragged row is surely in its place, so such a row stays a fault.
+        if any(kept.conditions.values()):
+            rows |= {index for index in body if grid.lines[index] in ragged}
+        grid.keep([*range(start), *sorted(rows)])
+    return kept
 
 
 def _columns(grid: Grid, start: int, width: int, options: ReadOptions) -> tuple[list[Column], str]:
     body = range(start, len(grid.rows))
+    limits.check_shape(rows=len(body), columns=width)
+    for index, length in enumerate(grid.widths[start:], start):
+        if length != width:
+            grid.rows[index] = grid.row(index, width) + [""] * (width - length)
     if len(body) * width > MAX_CELLS_WITHOUT_ARROW and grid.delimiter and grid.delimiter.isascii():
         from .bulk import split
 
@@ -194,16 +225,25 @@ def _columns(grid: Grid, start: int, width: int, options: ReadOptions) -> tuple[
     return list(map(list, zip(*map(grid.row, body), strict=True))), "."
 
 
-def _ragged_message(grid: Grid, index: int, named: int) -> str:
-    row = grid.row(index)
-    if len(row) > named:
+def _ragged_error(grid: Grid, index: int, headings: list[str]) -> InputError:
+    row, n_named, rest = grid.row(index), _used_width(headings), range(index, len(grid.rows))
+    remedy = "Give every column a cell, empty or NA where the value is missing"
+    if len(row) > n_named:
         remedy = f"Put quotes around any value with {grid.delimiter!r} in it, or name every column"
-    elif not any(is_number(c) for at in range(index, len(grid.rows)) for c in grid.row(at)[1:]):
-        remedy = f"If the data end above it, pass --last-row {grid.lines[index] - 1}"
-    else:
-        remedy = "Give every column a cell, empty or NA where the value is missing"
-    return (
-        f"{grid.place(index)} has {len(row)} cell{'s' * (len(row) != 1)} where the header has "
-        f"{named}: {describe(row)}. {remedy}. If the file was split wrongly, pass --delimiter "
-        "or --header-row."
+    advice = [
+        Advice({"delimiter": name}, "if the rows were split wrongly")
+        for name, mark in DELIMITERS.items()
+        if mark != grid.delimiter and (mark in "".join(headings) or (mark == ";" and n_named == 1))
+    ]
+    is_text = not any(is_number(cell) for at in rest for cell in grid.row(at)[1:])
+    is_new_width = grid.widths[index - 1] not in grid.widths[index:]
+    if is_text or is_new_width:
+        remedy += "" if is_text else ", unless it starts another table"
+        advice.append(Advice({"last_row": grid.lines[index] - 1}, "if the table ends above it"))
+    if all(map(is_word, row)):
+        advice.append(Advice({"header_row": grid.lines[index]}, "if it has the names"))
+    return InputError(
+        f"{grid.place(index)} has {counted(len(row), 'cell')} where the header has {n_named}: "
+        f"{describe(row)}. {remedy}.",
+        *advice,
     )

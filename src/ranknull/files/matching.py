@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from .errors import InputError, listed, shown
 from .names import tidy
-from .table import Table
+from .table import MAX_KEY_COLUMNS, Table
 
-_LIKE_AN_ID = re.compile(
-    r"(?i:(.*[\W_])?(id|id_ref|no|nr|#)\.?|id[\W_].*|index|(sample|subject|patient|participant|"
+LIKE_AN_ID = re.compile(
+    r"(?i:(.*[\W_])?(id|id_ref|taxid|no|nr|#)\.?|id[\W_].*|index|(sample|subject|patient|participant|"
     r"respondent|record|case|gene|entrez|entrezgene|otu|asv|tax|taxon|probe|probeset|feature|site|"
     r"plot|station|well|animal)[\W_]?(id|no|num|number|name|code)?)|.*[a-z]I[Dd]"
 )
@@ -52,7 +52,7 @@ class Ids(NamedTuple):
 def numbered_ids(table: Table) -> str | None:
     """Return the first column, if it has distinct whole numbers under a name like an id's."""
     name = table.names[0]
-    if len(table.names) == 1 or name in table.left_out or not _LIKE_AN_ID.fullmatch(name):
+    if len(table.names) == 1 or name in table.left_out or not LIKE_AN_ID.fullmatch(name):
         return None
     labels = table.text(name)
     return name if all(map(str.isdecimal, labels)) and len(set(labels)) == len(labels) else None
@@ -65,7 +65,8 @@ def match(
 
     `variables` are the columns that the user asked to test, and so said to be data.
     """
-    places = [list(_places(table, id_column)) for table in tables]
+    excluded = set(tables[0].left_out) & set(tables[1].left_out)
+    places = [list(_places(table, id_column, excluded)) for table in tables]
     expected = [[ids for ids in some if _name_samples(ids, in_rows)] for some in places]
     ranked, agreeing = [], []
     for one, other in product(*places):
@@ -90,6 +91,8 @@ def match(
         ranked = [pair for pair in ranked if in_rows or not all(i.is_turned for i in pair[1:])]
     sources = " and ".join(table.source for table in tables)
     if not ranked:
+        if not agree:
+            _refuse_repeated_ids(tables, places)
         if all(expected) and not agree:
             tried = [some[:2] for some in (places if in_rows else expected)]
             message = _nothing_shared(tables, tried, id_column, in_rows)
@@ -101,6 +104,11 @@ def match(
             raise InputError(
                 f"{sources} have {len(tables[0])} and {len(tables[1])} rows, and no ids in common "
                 "to match them by. Give each a column of the samples' ids."
+            )
+        if len({tuple(table.subset.rows) for table in tables if table.subset}) > 1:
+            raise InputError(
+                f"--where keeps different rows of {sources}, which have no ids in common to match "
+                "them by. Give each a column of the samples' ids."
             )
         _refuse_other_order(tables)
         return None
@@ -125,6 +133,25 @@ def match(
             f"{sources}. Pass --id {one} if they are, or --columns {one} {other} if they are data."
         )
     return one, other
+
+
+def id_columns(table: Table) -> list[str | None]:
+    """Return the first columns that may hold ids, with None for the row names."""
+    names = (name for name in table.names[:MAX_KEY_COLUMNS] if name not in table.left_out)
+    columns = [
+        n for n in names if n == table.id_name or LIKE_AN_ID.fullmatch(n) or table.is_text(n)
+    ]
+    return [None, *columns] if table.row_names else [*columns]
+
+
+def _refuse_repeated_ids(tables: Sequence[Table], places: Sequence[list[Ids]]) -> None:
+    """Stop where one table has the other's ids, but has them several times."""
+    for table, others in zip(tables, places[::-1], strict=True):
+        for column in id_columns(table):
+            labels = set(map(tidy, table.text(column) if column else table.row_names or ()))
+            for ids in (ids for ids in others if ids.are_distinct and not ids.are_default):
+                if len(labels & set(ids.labels)) > max(2, min(len(labels), len(ids.labels)) / 2):
+                    table.labels(column)
 
 
 def _outweigh_doubt(one: Ids, other: Ids, is_in_order: bool) -> bool:
@@ -160,17 +187,22 @@ def partners(one: Ids, other: Ids) -> dict[int, int]:
     return {row: rows[label] for row, label in enumerate(one.labels) if label and label in rows}
 
 
-def _places(table: Table, id_column: str | None) -> Iterator[Ids]:
+def _places(table: Table, id_column: str | None, excluded: Collection[str]) -> Iterator[Ids]:
     named = table.find(id_column) if id_column and id_column in table else None
     usable = [name for name in table.names if name not in table.left_out or name == named]
     corner = table.names[0] if table.is_text(table.names[0]) else numbered_ids(table)
-    yield Ids(None, [name for name in usable if name not in (named, table.id_name, corner)], True)
+    headings = [name for name in usable if name not in (named, table.id_name, corner)]
+    yield Ids(None, table.samples or headings, True)
+    # Years that are not to be tested still say which rows belong together.
+    for name in () if named else sorted(excluded)[:MAX_KEY_COLUMNS]:
+        if _is_series(ids := Ids(name, table.text(name), may_be_data=True)):
+            yield ids
     if table.row_names and not named:
         yield Ids(None, list(map(tidy, table.row_names)))
     max_columns = min(MAX_COLUMNS_TO_SEARCH, MAX_CELLS_TO_SEARCH / len(table))
     may_hide_ids = len(table) > 3 and len(usable) <= max_columns
     for name in [named] if named else usable:
-        is_named = name in (named, table.id_name) or bool(_LIKE_AN_ID.fullmatch(name))
+        is_named = name in (named, table.id_name) or bool(LIKE_AN_ID.fullmatch(name))
         is_first, is_text = name == table.names[0] and len(usable) > 1, table.is_text(name)
         if is_named or is_first or is_text or may_hide_ids:
             labels = list(map(tidy, table.text(name)))

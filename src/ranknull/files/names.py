@@ -1,9 +1,10 @@
 """Match what a user typed to the names in a file."""
 
 import difflib
+import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import count
 
@@ -32,10 +33,17 @@ class Names:
     """Holds the headings of a table, made distinct and searchable.
 
     `unit` and `numbers` give each heading's place in the file, as in "column 3". The place
-    names a blank heading, and tells repeated ones apart.
+    names a blank heading, and tells repeated ones apart. `aliases` are other names for some places.
     """
 
-    def __init__(self, headings: Sequence[str], unit: str, numbers: Sequence[int]) -> None:
+    def __init__(
+        self,
+        headings: Sequence[str],
+        unit: str,
+        numbers: Sequence[int],
+        aliases: Mapping[int, str] | None = None,
+    ) -> None:
+        self._aliases = {at: aliases[n] for at, n in enumerate(numbers) if aliases and n in aliases}
         headings = [tidy(h) or f"{unit} {n}" for h, n in zip(headings, numbers, strict=True)]
         self._position = dict(zip(headings, count()))
         if len(self._position) < len(headings):
@@ -53,7 +61,22 @@ class Names:
         for heading, name in zip(self._headings, self.distinct, strict=True):
             for key in {folded(heading), folded(name)}:
                 alike[key].append(name)
+        own = set(alike)
+        for at, alias in self._aliases.items():
+            if folded(alias) not in own:
+                alike[folded(alias)].append(self.distinct[at])
         return alike
+
+    def matching(self, pattern: str) -> list[str]:
+        """Return the name as it stands, or else all that match it, with * for any text."""
+        if pattern in self:
+            return [self.distinct[self.position(pattern)]]
+        if "*" not in pattern:
+            return []
+        first, *middle, last = map(re.escape, folded(pattern).split("*"))
+        # The atomic groups keep many stars from taking exponential time.
+        wildcard = re.compile(first + "".join(f"(?>.*?{part})" for part in middle) + ".*" + last)
+        return [name for name in self.distinct if wildcard.fullmatch(folded(name))]
 
     def __contains__(self, name: str) -> bool:
         return name in self._position or folded(name) in self._alike

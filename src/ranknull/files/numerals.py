@@ -16,6 +16,11 @@ MISSING_IN_WORDS = frozenset(
 )
 _GAPS = MISSING | MISSING_IN_WORDS
 _LIMIT = re.compile(r"([<>]=?|[≤≥])\s*(.+)")
+# Such as the ends of 125 b, 13.1*, 4.2 (p) and 7[1].
+_FLAGGED = re.compile(
+    r"(.{0,40}?[^\s*†‡§#^!?])\s*"
+    r"((?:[^\W\d_]{1,3}|[*†‡§#^!?]+|\([^\W\d]{1,3}\)|\[\w{1,3}\])(?: ?[*†‡§]+)?)"
+)
 _LOOKALIKES = str.maketrans("−–‐‑’", "----'", "\u200b\u200e\u200f\u2060\ufeff")
 _UNIT = re.compile(r"([+-]?) ?([$€£¥₹]) ?(.+)|(.+?) ?([$€£¥₹%])")
 
@@ -93,6 +98,15 @@ def split_limit(cell: Cell) -> tuple[str, Cell]:
     if isinstance(cell, str) and (match := _LIMIT.match(cell)) and is_number(match[2]):
         return match[1], match[2]
     return "", cell
+
+
+def split_flag(cell: Cell) -> tuple[Cell, str]:
+    """Take a flag off a number or a limit, or off a sign that stands for none, as in ": c"."""
+    if isinstance(cell, str) and (match := _FLAGGED.fullmatch(cell)):
+        is_sign = len(match[1]) == 1 and not match[1].isalnum() and " " in cell
+        if is_sign or is_number(split_limit(match[1])[1]):
+            return match[1], match[2]
+    return cell, ""
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:

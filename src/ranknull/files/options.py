@@ -8,15 +8,8 @@ from functools import cached_property
 from .errors import InputError, shown
 from .names import folded
 
-_SPELLED_OUT = {
-    "comma": ",",
-    "semicolon": ";",
-    "tab": "\t",
-    "\\t": "\t",
-    "space": " ",
-    "pipe": "|",
-    "point": ".",
-}
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "pipe": "|"}
+_SPELLED_OUT = DELIMITERS | {"\\t": "\t", "point": "."}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +29,8 @@ class ReadOptions:
     last_row: int | None = None
     missing: Sequence[str] = ()
     order: Sequence[str] = ()
+    where: Sequence[str] = ()
+    drop_flags: bool = False
 
     def __post_init__(self) -> None:
         for field in ("delimiter", "decimal"):
@@ -44,6 +39,9 @@ class ReadOptions:
         self._check_marks()
         self._check_encoding()
         self._check_rows()
+        for condition in self.where:
+            if "=" not in condition.strip()[1:]:
+                raise InputError(f"--where takes COLUMN=VALUE, not {shown(condition)}.")
         for text, steps in zip(self.order, self.scales, strict=True):
             if len(set(steps)) < max(2, len(steps)) or "" in steps:
                 raise InputError(

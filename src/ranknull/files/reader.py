@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ranknull.common.warnings import warn
 
+from .advice import tried
 from .delimited import read_delimited
 from .errors import InputError, blamed_on
 from .layout import Layout, lay_out
@@ -68,7 +69,12 @@ def read_tables(
         if at is not None and _is_sound(contents[at], options):
             own[1 - at] = general
             warn(f"applied the row numbers to {sources[at]} only.")
-    return [_table(*file, fields) for file in zip(contents, sources, own, strict=True)]
+    tables = [_table(*file, fields) for file in zip(contents, sources, own, strict=True)]
+    for condition in options.where:
+        if not any(table.subset and condition in table.subset.conditions for table in tables):
+            name = condition.partition("=")[0]
+            raise InputError(" ".join(table.why_absent(name) for table in tables))
+    return tables
 
 
 def _is_sound(data: bytes, options: ReadOptions) -> bool:
@@ -82,8 +88,12 @@ def _is_sound(data: bytes, options: ReadOptions) -> bool:
 
 def _table(data: bytes, source: str, options: ReadOptions, fields: Sequence[str]) -> Table:
     with blamed_on(source):
-        sha256, layout = hashlib.sha256(data).hexdigest(), _parse(data, options, fields)
-    return Table(layout, source, sha256, options)
+        try:
+            layout = _parse(data, options, fields)
+        except InputError as fault:
+            cures = tried(fault.advice, options, lambda changed: _parse(data, changed, fields))
+            raise InputError(f"{fault}{f' Pass {cures}.' * bool(cures)}") from fault.__cause__
+    return Table(layout, source, hashlib.sha256(data).hexdigest(), options)
 
 
 def _parse(data: bytes, options: ReadOptions, fields: Sequence[str]) -> Layout:
@@ -93,9 +103,9 @@ def _parse(data: bytes, options: ReadOptions, fields: Sequence[str]) -> Layout:
         if re.match(sign, data):
             raise InputError(f"this is {what}")
     if match := _TYPED.match(data):
-        from .typed import READERS
+        from .typed import READERS, keep_subset
 
-        return READERS[match.lastgroup or ""](data)
+        return keep_subset(READERS[match.lastgroup or ""](data), options.where)
     if data.startswith(_WORKBOOKS):
         from .workbook import read_workbook
 

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ranknull.common.types import Floats
 
-from .errors import CellError, listed, shown
+from .advice import as_flags
+from .errors import Advice, CellError, listed, shown
 from .names import folded
 from .numerals import is_missing
 
@@ -40,7 +41,8 @@ def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) ->
         if inside.any():
             row = int(inside.argmax())
             if values[row] < 0 and values[row] in _CODES and row not in rows:
-                raise CellError(row, f"looks like a code. If so, pass --missing {cells[row]}.")
+                advice = Advice({"missing": [cells[row]]}, "if it is one")
+                raise CellError(row, "looks like a code for a gap.", advice)
             clash = "is another limit than" if row in rows else f"lies {side} the limit"
             raise CellError(
                 row,
@@ -78,9 +80,10 @@ def scale_advice(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> tuple
     for scale in scales:
         off = [word for word in words if folded(word) not in scale]
         if 0 < len(off) <= len(words) / 2:
+            off = sorted(set(off))
             return True, (
-                f"The scale lacks {listed(sorted(set(off)))}. Add that to --order, or pass "
-                f"--missing {shown(off[0])} if it stands for no answer."
+                f"The scale lacks {listed(off)}. Add that to --order, or pass "
+                f"{as_flags({'missing': off[:10]})} if it stands for no answer."
             )
     return False, "If words have an order, list them from low to high after --order, with commas."
 

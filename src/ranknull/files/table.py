@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 from ranknull.common.types import Floats
 from ranknull.common.warnings import warn
 
-from .errors import InputError, blamed_on, listed, shown
+from .errors import InputError, blamed_on, counted, listed, shown
 from .grid import as_cells, as_text
 from .layout import Layout
 from .names import Names
-from .numerals import MISSING
+from .numerals import MISSING, split_flag
 from .options import ReadOptions
+from .subsets import repeats_advice
 from .values import Values
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
 
 # What R and pandas leave above row names, the latter after a round trip.
 _ROW_NAME_HEADINGS = ("", "Unnamed: 0")
+# What tells repeated ids apart is looked for only so far.
+MAX_KEY_COLUMNS, MAX_KEY_CELLS = 12, 600_000
 
 
 class Table:
@@ -38,13 +41,18 @@ class Table:
     id_name : the column of ids in a known export, or None
     has_samples_in_header : whether it is a known export with a gene or the like in each row
     left_out : columns that are neither variables nor samples, unless they are asked for by name
+    samples : the only columns that are samples once the table is turned, if the user named any
+    subset : what --where has kept, or None
     notes : choices made in reading that the user should be told of
     row_faults : in a list of records, what is wrong with each row (from 0) that has too many cells
     """
 
     def __init__(self, layout: Layout, source: str, sha256: str, options: ReadOptions) -> None:
         self.source, self.sha256 = source, sha256
-        self.notes = tuple(f"{source}: {note}" for note in layout.notes)
+        self.subset = layout.subset
+        notes = [*layout.notes, self.subset.note] if self.subset else layout.notes
+        self.notes = tuple(f"{source}: {note}" for note in notes)
+        self.samples: list[str] = []
         self.row_faults = layout.row_faults
         self.row_names: tuple[str, ...] | None = None
         headings, data, columns = layout.headings, layout.data, layout.columns
@@ -52,7 +60,7 @@ class Table:
             self.row_names = tuple(map(as_text, as_cells(data[0])))
             layout = replace(layout, headings=headings[1:], data=data[1:], columns=columns[1:])
         self._layout = layout
-        self._names = Names(layout.headings, layout.column_unit, layout.columns)
+        self._names = Names(layout.headings, layout.column_unit, layout.columns, layout.aliases)
         self.names = self._names.distinct
         self.id_name: str | None = None
         if export := layout.export:
@@ -62,10 +70,13 @@ class Table:
             self.id_name = next(ids, self.names[0] if is_first else None)
         self.has_samples_in_header = bool(export and export.has_samples_in_header)
         self._values = Values(layout, self.names, source, options)
+        # A column that --where has made constant is no variable.
+        keys = {at + 1 for at in self.subset.conditions.values()} if self.subset else set()
         self.left_out = [
             self.names[at]
             for at, number in enumerate(layout.columns)
-            if number in layout.annotations and self._values.steps(at) is None
+            if (number in layout.annotations and self._values.steps(at) is None)
+            or (number in keys and len(set(self._values.as_typed(at))) == 1)
         ]
 
     def __repr__(self) -> str:
@@ -90,6 +101,18 @@ class Table:
         """Return the table's own spelling of a name."""
         return self.names[self._position(name)]
 
+    def matching(self, pattern: str) -> list[str]:
+        """Return the names that a pattern stands for, in which * may be a wildcard."""
+        with blamed_on(self.source):
+            return self._names.matching(pattern)
+
+    def why_absent(self, name: str) -> str:
+        """Return the message that says that there is no such column."""
+        try:
+            return f"{self.source}: {shown(self.find(name))} can't be used here."
+        except InputError as error:
+            return str(error)
+
     def text(self, name: str) -> list[str]:
         """Return a column as it was typed, without surrounding spaces."""
         cells = self._values.as_typed(self._position(name))
@@ -97,13 +120,28 @@ class Table:
 
     def records(self) -> list[dict[str, str]]:
         """Return every row as it was typed, by column name, with codes for gaps left blank."""
-        columns = (map(as_text, self._values.cells(at)) for at in range(len(self.names)))
+        columns = [list(map(as_text, self._values.cells(at))) for at in range(len(self.names))]
+        if self._values.options.drop_flags:
+            # A label such as 2010a keeps its letter.
+            self._values.note_flags(
+                {at: [c for c in cells if not c.isalnum()] for at, cells in enumerate(columns)}
+            )
+            columns = [
+                [c if c.isalnum() else str(split_flag(c)[0]) for c in one] for one in columns
+            ]
         return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def groups(self, name: str) -> list[str | None]:
         """Return a column as labels, with None for missing ones."""
         cells = map(as_text, self._values.cells(self._position(name)))
         labels = [None if c.lower() in MISSING else unicodedata.normalize("NFC", c) for c in cells]
+        if gaps := [c for c, label in zip(self.text(name), labels, strict=True) if label is None]:
+            warn(
+                f"{self.source}: left out {counted(len(gaps), 'row')} whose {shown(name)} is "
+                f"missing: {listed(sorted(set(gaps)))}."
+                + " If that is a group's name, spell it another way."
+                * any(gaps)
+            )
         spellings: dict[str, str] = {}
         for label in filter(None, dict.fromkeys(labels)):
             bare = unicodedata.normalize("NFKC", label).casefold().rstrip(".").replace(" ", "")
@@ -132,19 +170,19 @@ class Table:
         *,
         names: Sequence[str] | None = None,
         as_recorded: bool = False,
-        without: str | None = None,
+        without: Sequence[str] = (),
     ) -> tuple[pd.DataFrame, list[str]]:
         """Return the columns of numbers, and the names of the text columns left out.
 
         The index is `id_column`, which then belongs to neither, or else the row names.
-        With `names`, only those columns are read, and one that holds text is an error. The column
-        `without`, if there is one, is not read.
+        With `names`, only those columns are read, and one that holds text is an error. The columns
+        in `without` are not read.
         """
         import pandas as pd
 
         index = self.row_names if id_column is None else self.labels(id_column)
         unused = {id_column and self.find(id_column)}
-        unused |= {self.find(without)} if without and without in self else set()
+        unused |= set(map(self.find, without))
         unused |= {self.id_name, *self.left_out} if names is None else set()
         wanted = range(len(self.names)) if names is None else map(self._position, names)
         kept = dict.fromkeys(at for at in wanted if self.names[at] not in unused)
@@ -153,6 +191,7 @@ class Table:
             del kept[at]
             if self._values.options.order and (near := self._values.scale_advice(at))[0]:
                 self._values.note(at, near[1])
+        self._values.note_numbers_in_text(skipped)
         values = self._values.matrix(list(kept), as_recorded)
         frame = pd.DataFrame(values.T, index, [self.names[at] for at in kept], copy=False)
         return frame, [self.names[at] for at in skipped]
@@ -172,9 +211,18 @@ class Table:
             if first_use.setdefault(label, row) != row:
                 raise InputError(
                     f"{self.source}: {self.place(first_use[label])} and {self.place(row)} "
-                    f"share the id {shown(label)}. Give each its own."
+                    f"share the id {shown(label)}, so the ids repeat and can't match the samples. "
+                    + (self.repeats_advice(id_column) or "Give each its own.")
                 )
         return list(labels)
+
+    def repeats_advice(self, id_column: str | None) -> str | None:
+        """Say which columns tell apart the ids that repeat in a column, or in the row names."""
+        if len(self) * MAX_KEY_COLUMNS > MAX_KEY_CELLS:
+            return None
+        ids = list(self.row_names or ()) if id_column is None else self.text(id_column)
+        others = (name for name in self.names[:MAX_KEY_COLUMNS] if name != id_column)
+        return repeats_advice(ids, others, self.text)
 
     def transposed(self, id_column: str | None = None) -> Table:
         """Return the table with its rows as columns, for a file with a variable in each row.
@@ -187,8 +235,14 @@ class Table:
         rest = [at for at, name in enumerate(self.names) if name not in unused]
         kept = [at for at in rest if not self._values.is_text(at, limits_are_numbers=True)]
         described = [self.names[at] for at in sorted(set(rest) - set(kept))]
+        if self.samples:
+            described = [name for name in described if name not in self.samples]
+            kept = sorted({self._position(name) for name in self.samples if name not in unused})
         if naming is None and self.row_names is None and described:
             naming = described.pop(0)
+        if self.samples:
+            described = []
+        self._values.note_numbers_in_text(list(map(self._position, described)))
         if not kept:
             raise InputError(
                 f"{self.source}: there are no columns of numbers. If the words have an order, "

@@ -3,6 +3,8 @@
 import io
 import re
 import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +13,10 @@ import pyarrow.parquet as pq
 
 from . import limits
 from .errors import InputError, damage_reported, listed
-from .grid import BARE, Cell, Column, Parsed, as_cell
+from .grid import BARE, Cell, Column, Parsed, as_cell, as_cells
 from .layout import Layout
+from .names import Names
+from .subsets import subset
 
 _UNNAMED_INDEX = "__index_level_0__"
 _DAMAGED = "this {} file is damaged or cut short. Export it again."
@@ -73,6 +77,24 @@ def read_spss(data: bytes) -> Layout:
 
 
 READERS = {"parquet": read_parquet, "stata": read_stata, "spss": read_spss}
+
+
+def keep_subset(layout: Layout, where: Sequence[str]) -> Layout:
+    """Drop the rows that --where doesn't ask for, by a code or by its label."""
+
+    def spellings(at: int) -> list[list[Cell]]:
+        labels = layout.labels.get(at + 1, {})
+        return [[cell, labels.get(cell, cell)] for cell in as_cells(layout.data[at])]
+
+    if (kept := subset(where, Names(layout.headings, "column", layout.columns), spellings)) is None:
+        return layout
+    data: list[Column] = [
+        [column[row] for row in kept.rows]
+        if isinstance(column, list)
+        else _column(column.cells().take(kept.rows))
+        for column in layout.data
+    ]
+    return replace(layout, data=data, lines=[row + 1 for row in kept.rows], subset=kept)
 
 
 def _labelled(frame: Any, labels: dict[str, dict[Cell, str]]) -> Layout:

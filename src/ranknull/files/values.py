@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from functools import cached_property, reduce
+from dataclasses import replace
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -11,15 +12,18 @@ from ranknull.common.warnings import warn
 from ranknull.inputs.exact import MIN_INEXACT, Exact
 
 from . import recorded
+from .advice import tried
 from .columns import Reading, best_readings, first_disagreement, proven_mark
-from .errors import CellError, InputError, listed, shown
+from .errors import Advice, CellError, InputError, counted, listed, shown
 from .grid import BARE, MARKED, ODD, TELLING, Cell, Parsed, as_cell, as_cells, as_text
 from .layout import Layout
 from .names import folded
-from .numerals import OTHER_MARK, is_number, is_word, split_limit, to_number
+from .numerals import OTHER_MARK, is_number, is_word, split_flag, split_limit, to_number
 from .options import ReadOptions
 
 _LIMIT_IN_WORDS = re.compile(r"[<>≤≥].*|n\.?d\.?|b?[dq]l|b?lo[dq]|(not? ?.?detect|below).*", re.I)
+# More distinct words than this are no codes for gaps.
+MAX_CODES = 4
 
 
 class Values:
@@ -47,6 +51,23 @@ class Values:
             return cells
         return ["" if folded(as_text(cell)) in self._missing else cell for cell in cells]
 
+    def _unflagged(self, at: int) -> list[Cell]:
+        """Return the cells that are read as numbers, which --drop-flags may have cut short."""
+        if not self.options.drop_flags:
+            return self.cells(at)
+        cells = (split_flag(cell)[0] for cell in self.cells(at))
+        return ["" if folded(as_text(cell)) in self._missing else cell for cell in cells]
+
+    def note_flags(self, cells: dict[int, list[Cell]]) -> None:
+        """Say which flags were dropped from these cells, which go by their variable."""
+        flags = {at: [split_flag(cell)[1] for cell in some] for at, some in cells.items()}
+        if dropped := [flag for some in flags.values() for flag in some if flag]:
+            warn(
+                f"{self.source}: dropped the flags {listed(sorted(set(dropped)))} from "
+                f"{counted(len(dropped), 'cell')} of "
+                f"{listed([self.names[at] for at in flags if any(flags[at])])}."
+            )
+
     def _labels(self, at: int) -> dict[Cell, str]:
         return self._layout.labels.get(self._layout.columns[at], {})
 
@@ -59,14 +80,42 @@ class Values:
     def note(self, at: int, text: str) -> None:
         warn(f"{self.source}: {shown(self.names[at])}: {text}")
 
-    def _fault(self, at: int, error: CellError) -> InputError:
+    def _fault(self, at: int, error: CellError, as_recorded: bool = True) -> InputError:
         layout, name = self._layout, shown(self.names[at])
         sample = f"{layout.unit} {layout.lines[error.row]}"
         place = f"{sample}, column {name}"
         if layout.is_turned:
             place = f"{layout.column_unit} {layout.columns[at]} ({name}), {sample}"
         cell = shown(as_text(self.as_typed(at)[error.row]))
-        return InputError(f"{self.source}: {place}: {cell} {error.problem}")
+        cures = tried(error.advice, self.options, partial(self._try, at, as_recorded))
+        message = f"{self.source}: {place}: {cell} {error}"
+        if layout.is_turned:
+            message += " If that column is no sample, name those that are with --samples."
+        return InputError(message + f" Pass {cures}." * bool(cures))
+
+    def _try(self, at: int, as_recorded: bool, options: ReadOptions) -> None:
+        """Read a variable under other options, and raise what is still wrong with it."""
+        layout = self._layout
+        if layout.can_be_cut:
+            rows = range(options.first_row or 0, (options.last_row or layout.lines[-1]) + 1)
+            cells = zip(self.as_typed(at), layout.lines, strict=True)
+            layout = replace(layout, data=list(layout.data))
+            layout.data[at] = [cell if line in rows else "" for cell, line in cells]
+        Values(layout, self.names, self.source, options)._read_closely(at, as_recorded)
+
+    def note_numbers_in_text(self, skipped: Sequence[int]) -> None:
+        """Point out the columns of text that a flag would make numbers of."""
+        alike: dict[str, list[tuple[int, Advice]]] = {}
+        for at in skipped:
+            cells = self._unflagged(at)[:: 1 + len(self._layout.lines) // 1000]
+            # Labels such as 12a look like flagged numbers.
+            if _has_numbers([c for c in cells if is_number(c) or not as_text(c).isalnum()]):
+                for advice in self._advice_on_words(list(filter(is_word, cells)))[:1]:
+                    alike.setdefault(str(advice), []).append((at, advice))
+        for (at, advice), *others in list(alike.values())[:3]:
+            if cure := tried([advice], self.options, partial(self._try, at, True)):
+                names = listed([self.names[at], *(self.names[other] for other, _ in others)])
+                warn(f"{self.source}: there are numbers among the text of {names}. Pass {cure}.")
 
     def steps(self, at: int) -> Floats | None:
         """Return the variable as steps on one of the user's scales, if it lies on one."""
@@ -85,7 +134,7 @@ class Values:
     def is_text(self, at: int, *, limits_are_numbers: bool = False) -> bool:
         if not self._kinds[at] & ODD:
             return False
-        cells = self.cells(at)
+        cells = self._unflagged(at)
         if limits_are_numbers and _has_only_limits_for_words(cells):
             return False
         # Names and descriptions are soon told from numbers.
@@ -114,7 +163,9 @@ class Values:
                 try:
                     values[row] = self._read_closely(at, as_recorded)
                 except CellError as error:
-                    raise self._fault(at, error) from None
+                    raise self._fault(at, error, as_recorded) from None
+        if self.options.drop_flags:
+            self.note_flags({at: self.cells(at) for at in positions if self._kinds[at] & ODD})
         if self._missing:
             values[np.isin(values, self._codes)] = np.nan
         # Among counts, 99 and 999 are nothing special.
@@ -124,14 +175,14 @@ class Values:
                 f"was taken as a value. If it is a code for a gap, pass --missing {code:.9g}."
             )
         sizes = np.fmax(np.fmax.reduce(values, axis=1), -np.fmin.reduce(values, axis=1))
-        for row in np.flatnonzero(sizes >= MIN_INEXACT) if as_recorded else ():
+        for row in np.flatnonzero(sizes >= MIN_INEXACT).tolist() if as_recorded else ():
             values[row] = self._unrounded(positions[row], values[row])
         return values
 
     def _unrounded(self, at: int, values: Floats) -> Floats:
         """Shift a variable whose integers are too large for floats, so that none become ties."""
         exact = values.astype(object)
-        for row, cell in enumerate(self.cells(at)):
+        for row, cell in enumerate(self._unflagged(at)):
             digits = re.sub(r"\.0{0,2}$|[.,' ](?=\d{3})", "", as_text(cell))
             if re.fullmatch(r"[+-]?\d{16,300}", digits) and float(digits) == values[row]:
                 exact[row] = int(digits)
@@ -146,7 +197,7 @@ class Values:
     def _read_closely(self, at: int, as_recorded: bool) -> Floats:
         if (steps := self.steps(at)) is not None:
             return steps
-        cells = self.cells(at)
+        cells = self._unflagged(at)
         if self._labels(at):
             cells = [
                 cell if word else "" for cell, word in zip(cells, self._words(at), strict=True)
@@ -157,9 +208,7 @@ class Values:
             self.note(at, dated[1])
             return dated[0]
         if reading.words:
-            row, count = reading.values.index(None), f" ({reading.words:,} such cells)"
-            remedy = self._remedy(at, reading, row, as_recorded)
-            raise CellError(row, f"is not a number{count * (reading.words > 1)}. {remedy}")
+            raise self._word_error(at, reading, as_recorded)
         values = np.array(reading.values, dtype=np.float64)
         if any(signs):
             values[np.isin(values, self._codes) & (np.array(signs) == "")] = np.nan
@@ -181,8 +230,9 @@ class Values:
             raise CellError(row, "has another decimal mark than others in its column. Correct it.")
         raise CellError(
             row,
-            f"could be {as_text(as_point)} or {as_text(as_comma)}. "
-            "Pass --decimal point or --decimal comma to say which marks the decimals.",
+            f"could be {as_text(as_point)} or {as_text(as_comma)}.",
+            Advice({"decimal": "point"}),
+            Advice({"decimal": "comma"}, "to say which marks the decimals"),
         )
 
     def _decimal(self, at: int, cells: list[Cell] | None = None) -> str | None:
@@ -200,39 +250,64 @@ class Values:
     @cached_property
     def _proven_marks(self) -> set[str | None]:
         marks = {
-            proven_mark(self.cells(at)) if kind & ODD else self._layout.mark
+            proven_mark(self._unflagged(at)) if kind & ODD else self._layout.mark
             for at, kind in enumerate(self._kinds)
             if kind & (ODD | TELLING)
         }
         return marks - {None}
 
-    def _remedy(self, at: int, reading: Reading, row: int, as_recorded: bool) -> str:
-        """Say what to do about a word in a column, naming only flags that lead to the data."""
-        cell, other = as_text(self.as_typed(at)[row]), OTHER_MARK[reading.decimal]
-        if to_number(reading.cells[row], other) is not None:
-            flag = f", or pass --decimal {'comma' if other == ',' else 'point'}"
-            is_cure = not best_readings(reading.cells, other)[0].words
-            return f"The decimal mark here is {reading.decimal!r}: correct it{flag * is_cure}."
-        if split_limit(cell)[0] and not as_recorded:
-            return "A limit can be ranked, but this takes measured values."
-        if _LIMIT_IN_WORDS.fullmatch(cell):
-            return "If it is beyond a limit of detection, write that limit, as in <0.5."
-        if reading.is_text:
-            scale = f" {self.scale_advice(at)[1]}" if as_recorded else ""
-            return f"This column holds text. Choose a column of numbers.{scale}"
-        lines, numbers = self._layout.lines, np.isfinite(np.array(reading.values, float))
-        code = f"{'=' if cell.startswith('-') else ' '}{shown(cell, 200)}"
-        remedy = f"Correct it, or pass --missing{code} if it stands for a missing value."
-        beside = (self.as_typed(near)[row] for near in range(min(10, len(self.names))))
-        if not self._layout.can_be_cut or any(map(is_number, beside)):
-            return remedy
-        if not numbers[:row].any():
-            return (
-                f"If the data start below it, pass --first-row {lines[numbers.argmax()]}. {remedy}"
-            )
-        if not numbers[row:].any():
-            return f"If it is a footnote, pass --last-row {lines[row] - 1}. {remedy}"
-        return remedy
+    def _word_error(self, at: int, reading: Reading, as_recorded: bool) -> CellError:
+        """Describe a word among numbers, with the flags that might be the cure."""
+        rows = [row for row, value in enumerate(reading.values) if value is None]
+        words = [as_text(reading.cells[row]) for row in rows]
+        problem = "is not a number" + f" ({len(rows):,} such cells)" * (len(rows) > 1)
+        if to_number(words[0], other := OTHER_MARK[reading.decimal]) is not None:
+            problem += f". The decimal mark here is {reading.decimal!r}, so correct it."
+            mark = "comma" if other == "," else "point"
+            return CellError(rows[0], problem, Advice({"decimal": mark}, "if the mark is that"))
+        if split_limit(words[0])[0] and not as_recorded:
+            remedy = "A limit can be ranked, but this takes measured values."
+            return CellError(rows[0], f"{problem}. {remedy}")
+        # To drop the values beyond a limit would bias the result, so no flag is offered.
+        for row, word in zip(rows, words, strict=True):
+            if _LIMIT_IN_WORDS.fullmatch(word) and is_word(split_flag(word)[0]):
+                remedy = "If it is beyond a limit of detection, write that limit, as in <0.5."
+                return CellError(row, f"{problem}. {remedy}")
+        is_mostly_text = reading.is_text and not _has_numbers(reading.cells)
+        advice = [] if is_mostly_text else self._advice_on_words(words)
+        if not reading.is_text:
+            cuts = self._advice_on_rows(rows, reading)
+            return CellError(rows[0], f"{problem}. Correct it, if it is mistyped.", *cuts, *advice)
+        if not advice:
+            problem += ". This column holds text. Choose a column of numbers"
+        scale = f" {self.scale_advice(at)[1]}" if as_recorded and not advice else ""
+        return CellError(rows[0], f"{problem}.{scale}", *advice)
+
+    def _advice_on_words(self, words: Sequence[Cell]) -> list[Advice]:
+        """Suggest that the words are flagged numbers, or codes for gaps."""
+        distinct, advice = list(dict.fromkeys(map(as_text, words))), []
+        if any(split_flag(word)[1] for word in distinct):
+            advice.append(Advice({"drop_flags": True}, "(which keeps just the numbers)"))
+        if len(distinct) <= MAX_CODES and not any(map(_LIMIT_IN_WORDS.fullmatch, distinct)):
+            advice.append(Advice({"missing": distinct}, "if that stands for a missing value"))
+        return advice
+
+    def _advice_on_rows(self, rows: list[int], reading: Reading) -> list[Advice]:
+        """Suggest that words with no numbers beside them lie above or below the data."""
+        layout, beside = self._layout, range(min(10, len(self.names)))
+        if not layout.can_be_cut or any(is_number(self.as_typed(at)[rows[0]]) for at in beside):
+            return []
+        numbers = np.flatnonzero(np.isfinite(np.array(reading.values, float)))
+        if not len(numbers) or rows[0] > numbers[-1]:
+            return [Advice({"last_row": layout.lines[rows[0]] - 1}, "if it is a footnote")]
+        if rows[0] < numbers[0]:
+            return [Advice({"first_row": layout.lines[numbers[0]]}, "if the data start there")]
+        return []
+
+
+def _has_numbers(cells: list[Cell]) -> bool:
+    """Return whether there are too many numbers, flagged or not, to be strays in a text."""
+    return sum(is_number(split_flag(cell)[0]) for cell in set(cells)) > 2
 
 
 def _has_only_limits_for_words(cells: list[Cell]) -> bool:

@@ -4,25 +4,22 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from ranknull.common.warnings import warn
 
+from .annotations import note_ids, note_odd_samples, note_repeated_ids
 from .errors import InputError, counted, listed, shown
 from .matching import Ids, match, numbered_ids, partners
+from .names import folded
 from .table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Libraries of one study can differ tenfold in depth, but gene lengths and ids lie further off.
-MAX_SIZE_RATIO = 20
-_NO_SAMPLE_NAME = re.compile(
-    r"(grand |row ?|base)?(total|sum|mean|average|median)s?|stdev|(.*[\W_])?(id|length|start|end)",
-    re.IGNORECASE,
-)
+# Shorter columns of a few values may well agree by chance.
+MIN_ROWS_OF_TIED_TWINS = 8
 
 
 def variable_frames(
@@ -32,7 +29,8 @@ def variable_frames(
     in_rows: bool = False,
     names: Sequence[str] = (),
     exclude: Sequence[str] = (),
-    strata: str | None = None,
+    samples: Sequence[str] = (),
+    strata: str | Sequence[str] | None = None,
     has_partner: bool = False,
     report: Callable[[str], object] | None = None,
 ) -> list[pd.DataFrame]:
@@ -41,53 +39,67 @@ def variable_frames(
     `names` picks variables; of two tables, one that has none of them is used whole. `exclude`
     leaves out columns of the files. With `in_rows`, `id_column` names the variables, and the
     header has the sample ids. `has_partner` says that a lone table is paired with another.
-    The variable that `strata` names comes last in its frame, as labels and under that very name.
+    `samples` picks the columns of a table that is turned. The three lists may have wildcards.
+    The variables that `strata` names are crossed. They come last in their frames, as one column
+    of labels under the name that `strata_name` gives.
 
     Whatever the user should know is a warning. The line that says what was taken goes to `report`
     or, without one, is a warning only if something was left out or worked out.
     """
-    for table, unwanted in zip(tables, _picked(tables, exclude), strict=True):
-        table.left_out += [name for name in map(table.find, unwanted) if name not in table.left_out]
+    _exclude(tables, exclude)
+    for table, own in zip(tables, _picked(tables, samples), strict=True):
+        table.samples = [name for name in own if name not in (table.id_name, *table.left_out)]
         for note in table.notes:
             warn(note)
     if id_column is not None:
         _picked(tables, [id_column], may_be_lists=False)
-    wanted = [*_split(tables, names), *filter(None, [strata])]
-    asked = {table.find(n) for table in tables for n in wanted if n in table}
+    crossed, strata = [strata] if isinstance(strata, str) else strata or [], strata_name(strata)
+    wanted = [*_split(tables, names), *_split(tables, crossed)]
+    asked = {own for table in tables for name in wanted for own in table.matching(name)}
     matched = match(tables, id_column, in_rows, asked) if len(tables) == 2 else None
 
     turns = [ids.is_turned for ids in matched] if matched else [in_rows] * len(tables)
+    if samples and not any(turn and t.samples for t, turn in zip(tables, turns, strict=True)):
+        raise InputError("--samples is for a file with a variable in each row. Pass --rows too.")
     named = [
         id_column if id_column is not None and id_column in table else None for table in tables
     ]
     views = [_turned(t, n) if turn else t for t, n, turn in zip(tables, named, turns, strict=True)]
 
     frames, omissions = [], []
-    if strata is not None and not has_partner:
-        _picked(views, [strata], may_be_lists=False)
-    for at, picked in enumerate(_picked(views, names)):
+    factors = strata_columns(views, crossed, may_be_absent=has_partner)
+    chosen = _picked(views, names)
+    for at, (view, picked) in enumerate(zip(views, chosen, strict=True)):
         # Ids that were only found, such as dates, may also be asked for as a variable.
         ids = None if turns[at] else matched[at].column if matched and not picked else named[at]
-        frame, skipped = views[at].numeric(
-            ids, names=picked or None, as_recorded=True, without=strata
-        )
-        min_variables, used = 1 if has_partner or len(tables) == 2 else 2, [ids, *picked]
-        if has_strata := strata is not None and strata in views[at]:
-            used.append(own := views[at].find(str(strata)))
+        # A wildcard, unlike a name, brings back no column that is text or was left out.
+        stated = {view.find(name) for name in _split(views, names) if name in view}
+        unused = {view.id_name, *view.left_out}
+        text = [name for name in picked if name not in stated | unused and view.is_text(name)]
+        unwanted = {*text, *unused} - stated
+        columns = [name for name in picked if name not in unwanted] if picked else None
+        frame, skipped = view.numeric(ids, names=columns, as_recorded=True, without=factors[at])
+        min_variables = 1 if has_partner or len(tables) == 2 else 2
+        if factors[at]:
             min_variables = 2 * (min_variables - 1)  # of two files, one may hold nothing else
-        _require(min_variables, views[at], frame, skipped, picked)
-        frames.append(frame.assign(**{str(strata): views[at].groups(own)}) if has_strata else frame)
-        omissions.append(_omissions(tables[at], views[at], used, skipped))
-        if not turns[at] and not picked:
-            _note_numbered_ids(tables[at], frame)
+        _require(min_variables, view, frame, skipped + text, picked)
+        if not turns[at]:
+            note_ids(view, frame.drop(columns=list(stated), errors="ignore"))
+        if not turns[at] and not matched:
+            note_repeated_ids(view, factors[at])
+        frames.append(frame.assign(**{name: view.groups(name) for name in factors[at]}))
+        omissions.append(_omissions(tables[at], view, [ids, *stated, *factors[at]], skipped + text))
     how = f", matched by {matched[0]} and {matched[1]}" if matched else ""
     if matched:
         frames = _aligned(views, frames, matched, omissions)
     elif len(tables) == 2:
         frames, how = [frame.reset_index(drop=True) for frame in frames], ", matched by position"
+    frames = _with_crossed(frames, factors, strata) if strata else frames
+    if len(frames) == 2:
+        _drop_shared_columns(views, frames, chosen, omissions, strata)
     # Against a column of ids, whatever is no sample has found no partner.
-    for view, frame in zip(views, frames, strict=True) if all(turns) else ():
-        _note_odd_samples(view.source, frame.drop(columns=[strata], errors="ignore"))
+    for table, frame in zip(tables, frames, strict=True) if all(turns) else ():
+        note_odd_samples(table, frame.drop(columns=[strata], errors="ignore"))
 
     parts = [
         f"{counted(frame.shape[1] - (strata in frame), 'variable')} "
@@ -104,11 +116,83 @@ def variable_frames(
     return frames
 
 
+def strata_name(strata: str | Sequence[str] | None) -> str | None:
+    """Return the name of the column of strata that `variable_frames` makes of these variables."""
+    return strata if isinstance(strata, str) else " × ".join(dict.fromkeys(strata or ())) or None
+
+
+def strata_columns(
+    tables: Sequence[Table], strata: Sequence[str], *, may_be_absent: bool = False
+) -> list[list[str]]:
+    """Return each table's columns of strata."""
+    if may_be_absent:
+        strata = [name for name in strata if any(name in table for table in tables)]
+    return _picked(tables, _split(tables, strata), may_be_lists=False)
+
+
+def _with_crossed(
+    frames: list[pd.DataFrame], factors: list[list[str]], name: str
+) -> list[pd.DataFrame]:
+    """Put one column of labels in place of the factors. Of a factor in both, the first counts."""
+    pairs = list(zip(frames, factors, strict=True))
+    columns = {folded(own): frame[own] for frame, some in pairs[::-1] for own in some}
+    rows = zip(*(column.fillna("") for column in columns.values()), strict=True)
+    labels = ["\t".join(row) if all(row) else None for row in rows]
+    return [
+        frame.drop(columns=some).assign(**{name: labels}) if some else frame
+        for frame, some in pairs
+    ]
+
+
+def _exclude(tables: Sequence[Table], names: Sequence[str]) -> None:
+    """Leave out columns. One that is in both tables stays in a table that has no other variable."""
+    picked = _picked(tables, names)
+    for table, own, others in zip(tables, picked, picked[::-1], strict=True):
+        unused = {*table.left_out, table.id_name, numbered_ids(table)}
+        is_shared = len(tables) == 2 and len(own) == 1 and folded(own[0]) in map(folded, others)
+        variables = (name for name in table.names if name not in unused and not table.is_text(name))
+        if is_shared and list(islice(variables, 2)) == own:
+            warn(f"{table.source}: kept {shown(own[0])}, which is its only variable.")
+        else:
+            table.left_out += [name for name in own if name not in table.left_out]
+
+
+def _drop_shared_columns(
+    views: list[Table],
+    frames: list[pd.DataFrame],
+    chosen: list[list[str]],
+    notes: list[list[str]],
+    strata: str | None,
+) -> None:
+    """Keep a column that both tables have, with the same values, from being tested on itself.
+
+    It goes from the second table, or else from the first. A key, such as the years in a first
+    column, goes from both. A table is never emptied.
+    """
+    second = {folded(name): name for name in frames[1] if name != strata}
+    twins = [
+        (name, twin)
+        for name in frames[0]
+        if (twin := second.get(folded(name)))
+        and frames[0][name].equals(frames[1][twin])
+        and (len(frames[0]) >= MIN_ROWS_OF_TIED_TWINS or frames[0][name].is_unique)
+    ]
+    for at in (1, 0):
+        dropped = [
+            pair[at]
+            for pair in twins
+            if pair[1 - at] in frames[1 - at] or (pair[at] == views[at].names[0] and not chosen[at])
+        ]
+        if 0 < len(dropped) < frames[at].shape[1] - (strata in frames[at]):
+            frames[at] = frames[at].drop(columns=dropped)
+            notes[at].append(f"left out {listed(dropped)}, the same in both files")
+
+
 def _split(tables: Sequence[Table], names: Sequence[str]) -> list[str]:
     """Split each name that no table has, since it may be a list of names."""
     split: list[str] = []
     for name in names:
-        is_whole = any(name in table for table in tables)
+        is_whole = any(table.matching(name) for table in tables)
         split += [name] if is_whole else filter(str.strip, re.split("[,;]", name))
     return split
 
@@ -116,24 +200,27 @@ def _split(tables: Sequence[Table], names: Sequence[str]) -> list[str]:
 def _picked(
     tables: Sequence[Table], names: Sequence[str], *, may_be_lists: bool = True
 ) -> list[list[str]]:
-    names = _split(tables, names) if may_be_lists else names
-    for name in names:
-        if not any(name in table for table in tables):
-            raise InputError(" ".join(_why_absent(table, name.strip()) for table in tables))
-    return [[name for name in names if name in table] for table in tables]
-
-
-def _why_absent(table: Table, name: str) -> str:
-    try:
-        return table.find(name)
-    except InputError as error:
-        return str(error)
+    """Return each table's own spellings of the names, which some table has to have."""
+    picked: list[list[str]] = [[] for _ in tables]
+    for name in _split(tables, names) if may_be_lists else names:
+        is_exact = not may_be_lists or any(name in table for table in tables)
+        matches = [
+            table.matching(name) if name in table or not is_exact else [] for table in tables
+        ]
+        if not any(matches):
+            raise InputError(" ".join(table.why_absent(name.strip()) for table in tables))
+        picked = [[*own, *more] for own, more in zip(picked, matches, strict=True)]
+    return [list(dict.fromkeys(own)) for own in picked]
 
 
 def _turned(table: Table, id_column: str | None) -> Table:
     """Transpose a table. Numbered ids are no sample, but may have to name the variables."""
     numbered = numbered_ids(table)
-    if numbered and numbered not in (table.id_name, id_column and table.find(id_column)):
+    if numbered and numbered not in (
+        *table.samples,
+        table.id_name,
+        id_column and table.find(id_column),
+    ):
         rest = (name for name in table.names if name not in table.left_out)
         if id_column or table.row_names or table.id_name or any(map(table.is_text, rest)):
             table.left_out.append(numbered)
@@ -173,14 +260,6 @@ def _require(
         )
 
 
-def _note_numbered_ids(table: Table, frame: pd.DataFrame) -> None:
-    if (name := numbered_ids(table)) in frame:
-        warn(
-            f"{table.source}: {shown(name)} looks like an id, but was tested as a variable. "
-            f"Pass --exclude {shown(name)} to leave it out."
-        )
-
-
 def _aligned(
     views: list[Table], frames: list[pd.DataFrame], matched: Sequence[Ids], notes: list[list[str]]
 ) -> list[pd.DataFrame]:
@@ -201,24 +280,3 @@ def _aligned(
         frames[0].iloc[list(rows)].set_axis(shared),
         frames[1].iloc[list(rows.values())].set_axis(shared),
     ]
-
-
-def _note_odd_samples(source: str, frame: pd.DataFrame) -> None:
-    """Among the samples of a turned table, point out what looks like an annotation."""
-    sizes = np.abs(frame.to_numpy()[:, :: 1 + frame.shape[1] // 300])
-    present = [row[(row > 0) & (row < np.inf)] for row in sizes]
-    usual = np.array([np.log(row).mean() if len(row) else np.nan for row in present])
-    middle = np.nanmedian(usual) if np.isfinite(usual).sum() > 2 else np.nan
-    is_far = np.abs(usual - middle) > np.log(MAX_SIZE_RATIO)
-    for odd, sign in (
-        (list(frame.index[is_far]), "on a wholly different scale from the other samples"),
-        (
-            list(filter(_NO_SAMPLE_NAME.fullmatch, frame.index)),
-            "named like a summary or an annotation",
-        ),
-    ):
-        if odd:
-            warn(
-                f"{source}: took {listed(odd)} for {'samples' if odd[1:] else 'a sample'}, though "
-                f"{sign}. If that is wrong, pass --exclude {' '.join(map(shown, odd[:10]))}."
-            )

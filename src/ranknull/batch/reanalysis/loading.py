@@ -31,6 +31,7 @@ def study_of(row: sheet.Row) -> Study:
         in_rows=row["variables"] == "rows",
         names=[row["columns"]] if "columns" in row else [],
         exclude=[row["exclude"]] if "exclude" in row else [],
+        samples=[row["samples"]] if "samples" in row else [],
         strata=row.get("strata"),
         report=warnings.warn,
     )

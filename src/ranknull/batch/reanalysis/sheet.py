@@ -13,9 +13,10 @@ import yaml
 from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients.base import Coefficient
 from ranknull.files import InputError, ReadOptions, Table, read_table
+from ranknull.files.columns import proven_mark
 from ranknull.files.errors import listed, shown
 from ranknull.files.names import folded, nearest
-from ranknull.files.numerals import MISSING, to_number
+from ranknull.files.numerals import MISSING, to_number, to_whole_number
 from ranknull.files.source import is_readable_file
 from ranknull.inputs.names import choose
 from ranknull.nulls.options import checked_options
@@ -29,10 +30,11 @@ _PATHS = ("file", "other")
 _GAMMA_SETTINGS = ("ordering", "tnorm", "radius")
 _ONLY_FOR_PAIRS = (
     *("other", "columns", "id", "variables", "ties", "adjust", "threshold", "resamples"),
-    *("exclude", "order", "strata", "confidence_level", *_GAMMA_SETTINGS),
+    *("exclude", "samples", "order", "strata", "confidence_level", *_GAMMA_SETTINGS),
 )
 # Here "NA" and "." mean what they say.
 _LITERAL = ("name", "decimal", "missing")
+_BOOLEANS = dict.fromkeys(("yes", "true", "1"), True) | dict.fromkeys(("no", "false", "0"), False)
 
 
 def read_sheet(
@@ -45,12 +47,14 @@ def read_sheet(
         # The sheet is read without flags, so the advice to pass one does not apply.
         note(re.sub(r"(?<=\.) [^.]*--[a-z].*", "", text))
     keys = _keys(table, schema)
+    with_fractions = (n for n in keys if schema["properties"][keys[n]].get("type") == "number")
+    decimal = proven_mark([cell for name in with_fractions for cell in table.text(name)])
     rows: dict[str, Row] = {}
     for index, record in enumerate(table.records()):
         try:
             if index in table.row_faults:
                 raise ValueError(table.row_faults[index])
-            row = _checked_row({keys[name]: text for name, text in record.items()}, schema)
+            row = _checked_row({keys[name]: text for name, text in record.items()}, schema, decimal)
             # Names become folders, and some file systems ignore letter case.
             if folded(row["name"]) in map(folded, rows):
                 raise ValueError(f"the name {shown(row['name'])} is taken by an earlier row")
@@ -77,11 +81,11 @@ def _keys(table: Table, schema: Mapping[str, Any]) -> dict[str, str]:
     return keys
 
 
-def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any]) -> Row:
+def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any], decimal: str | None) -> Row:
     rules = schema["properties"]
     defaults = {key: rule["default"] for key, rule in rules.items() if "default" in rule}
     row: Row = defaults | {
-        key: _typed(key, text, rules[key])
+        key: _typed(key, text, rules[key], decimal)
         for key, text in cells.items()
         if text and (key in _LITERAL or text.lower() not in MISSING)
     }
@@ -103,14 +107,21 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any]) -> Row:
     return dict(sorted(row.items()))
 
 
-def _typed(key: str, text: str, rule: Mapping[str, Any]) -> object:
+def _typed(key: str, text: str, rule: Mapping[str, Any], decimal: str | None) -> object:
+    """Convert a cell to its type, or leave it as text. `decimal` is the sheet's mark, if known."""
     if "enum" in rule:
         return choose(key, text, rule["enum"])
     if rule["type"] == "string":
         return text
+    if rule["type"] == "boolean":
+        return _BOOLEANS[choose(key, text, _BOOLEANS)]
     if rule["type"] == "integer":
-        readings = [to_number(text, mark) for mark in ".,"]
-        return next((int(n) for n in readings if n is not None and n.is_integer()), text)
+        # As 2,0 and 1.500 are, a number may be whole under just one mark.
+        marks = [decimal] if re.fullmatch(r"[1-9]\d?\d?[.,]000", text) else [".", ","]
+        readings = (to_whole_number(text, mark) for mark in marks)
+        if (count := next((n for n in readings if n is not None), None)) is None:
+            raise ValueError(f"{key}: {shown(text)} is no whole number. Write it in digits alone.")
+        return count
     # Here a comma is a decimal mark, since no threshold or radius needs thousands.
     value = to_number(text, "," if "," in text else ".")
     return text if value is None else value
@@ -128,6 +139,8 @@ def read_options_of(row: Row) -> ReadOptions:
         parts = [part.strip() for part in given[key].split(mark) if part.strip()]
         # A list without commas is one scale.
         given[key] = [",".join(parts)] if key == "order" and "," not in given[key] else parts
+    if "where" in given:
+        given["where"] = re.split(r"\s*[,;]\s*(?=[^,;]*=)", given["where"].rstrip(",;"))
     return ReadOptions(**given)
 
 
