@@ -8,7 +8,7 @@ import pytest
 BODY = "p1,12,30\np2,15,22\np3,11,27\np4,18,25\n"
 PLAIN = "plant,a,b\n" + BODY
 TURNED = "gene,{},s1,s2,s3,s4\na,{},12,15,11,18\nb,{},30,22,27,25\n"
-ADVICE = re.compile(r"[Pp]ass (--[a-z-]+(?:[ =](?:'[^']*'|-?\w+))?)")
+ADVICE = re.compile(r"[Pp]ass (--[a-z-]+(?:[ =](?:'[^']*'|-?[\w=]+))?)")
 
 CASES = {
     "mean and SD": [PLAIN + "Mean,14,26\nSD,3.2,3.4\n"],
@@ -32,6 +32,12 @@ CASES = {
     "limits above the units": ["plant,a,b\nLimit,1,2\nUnit,cm,g\n" + BODY],
     "limits under the units": ["plant,a,b\nUnit,cm,g\nLimit,1,2\n" + BODY],
     "limits among words": ["plant,a,b\nU,cm,g\nL,1,2\nM,x,y\n" + BODY.replace("p1", "fern")],
+    "limits alone": ["plant,a,b\nDetection limit,13,25\n" + BODY],
+    "two tables of mothur": [
+        "label,Group,numOtus,a,b\n"
+        + BODY.replace("p", "3,p").replace(",1", ",2,1")
+        + "5,p1,2,1,1\n"
+    ],
     "mostly a code": [PLAIN + "".join(f"q{at},{at},MM\n" for at in range(9))],
     "flags": ["a,b\n12 p,30*\n15 (e),22\n11 be,27[1]\n18.0†,25\n"],
     "another table": [PLAIN + "p5,1\np6,2\n"],

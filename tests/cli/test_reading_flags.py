@@ -43,6 +43,7 @@ def test_files_give_their_right_values(run, line, n, rho):
         ("pairs bracken_like.tsv", "--exclude taxonomy_id", 12, -0.412587),
         (f"{PROTEINS} --columns PROT1 PROT2", "--samples 'LFQ intensity run*'", 6, 0.371429),
         ("test lab_header.csv Cu Zn", "--first-row 5", 9, 0.35),
+        ("test lab_header.csv Cu Zn --header-row 1", "--first-row 5", 9, 0.35),
         ("test flagged_regions.tsv 2010 2011 --header-row 1", "--drop-flags", 12, 0.860140),
         ("pairs flagged_regions.tsv", "--drop-flags", 12, 0.860140),
         ("test mostly_code_buoy.txt x y", "--missing MM", 10, 0.875384),
@@ -133,3 +134,15 @@ def test_recheck_takes_conditions_and_flags(rows, saved):
     path = saved("study,kind,r,n\n2010a,new,.52 b,20\n2011,old,.1,9\n")
     (row,) = rows("recheck", path, "--where", "kind=new", "--drop-flags")
     assert (row["study"], row["pvalue"]) == ("2010a", pytest.approx(0.0201229, rel=1e-5))
+
+
+@pytest.mark.parametrize("form", ["{:,}", "{}.0", "{}e0", "{} b"])
+def test_long_integers_stay_distinct_however_they_are_written(rows, saved, form):
+    text = "".join(f"{form.format(10**18 + k)};{k}\n" for k in range(5))
+    (row,) = rows("pairs", saved("x;y\n" + text), "--drop-flags", "-c", "pearson")
+    assert row["statistic"] == pytest.approx(1)
+
+
+def test_where_points_out_a_value_spelled_another_way(ranknull, saved):
+    run = ranknull("pairs", saved("g,a,b\nu,1,2\nu,2,3\nu,3,5\nU.,4,4\n"), "--where", "g=u")
+    assert "took 'u' in 'g', but not 'U.'" in run.err

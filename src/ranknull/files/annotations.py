@@ -12,7 +12,7 @@ import numpy as np
 from ranknull.common.warnings import warn
 
 from .advice import quoted
-from .errors import listed, shown
+from .errors import InputError, listed, shown
 from .matching import LIKE_AN_ID, id_columns
 from .table import Table
 
@@ -48,10 +48,11 @@ def note_repeated_ids(table: Table, strata: Collection[str] = ()) -> None:
     """Point out a table that has each sample several times, as for means and their deviations."""
     for column in id_columns(table):
         if column not in strata and (advice := table.repeats_advice(column)):
-            warn(
-                f"{table.source}: each row was taken for a sample, but the ids in "
-                f"{shown(column) if column else 'the first column'} repeat, and {advice}"
-            )
+            place = shown(column) if column else "the first column"
+            repeat = f"the ids in {place} repeat, and {advice}"
+            if table.names_samples(column):
+                raise InputError(f"{table.source}: this holds several tables: {repeat}")
+            warn(f"{table.source}: each row was taken for a sample, but {repeat}")
             return
 
 
@@ -71,6 +72,12 @@ def note_odd_samples(table: Table, frame: pd.DataFrame) -> None:
             f"{table.source}: took every column for a sample, though they are on wholly different "
             f"scales. Pass --samples {quoted(first)} if those are the samples"
             + (f"; other families of columns are {listed(others)}." if others else ".")
+        )
+        return
+    if len(far) >= max(MIN_FAMILY_SIZE, len(log_sizes) / 4):
+        warn(
+            f"{table.source}: took every column for a sample, though {listed(far)} are on a wholly "
+            "different scale from the others. Name the samples with --samples."
         )
         return
     for odd, sign in (

@@ -10,7 +10,7 @@ from typing import Any
 
 from . import limits
 from .decoding import decode
-from .errors import Advice, InputError, counted, shown
+from .errors import Advice, InputError, shown
 from .exports import recognise
 from .grid import Cell, Grid, is_empty
 from .options import DELIMITERS, ReadOptions
@@ -36,9 +36,8 @@ def read_delimited(data: bytes, options: ReadOptions, *, may_be_export: bool) ->
     if export and (first := re.search("[\t;,]", "".join(lines[:top]))):
         declared = first[0]
     delimiter = options.delimiter or declared or _detect_delimiter(lines)
-    is_plain = may_be_export and not export
-    if is_plain and (n_remarks := blank_out_remarks(lines, delimiter, options.header_row)):
-        notes.append(f"skipped {counted(n_remarks, 'line')} of remarks.")
+    if may_be_export and not export:
+        notes += blank_out_remarks(lines, delimiter, options.header_row)
     if delimiter == " ":
         lines = [" ".join(line.split()) for line in lines]
     widths = [line.count(delimiter) + 1 for line in lines]

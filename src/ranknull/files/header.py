@@ -1,5 +1,6 @@
 """Find the row that holds the names."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -15,6 +16,9 @@ from .options import ReadOptions
 _SAMPLE_ROWS = 120
 _SAMPLE_COLUMNS = 40
 MAX_ROWS_UNDER_NAMES = 10
+_LIMIT_LABEL = re.compile(
+    r"(?i:limits? of|(detection|quantification|reporting).limit)|^(LO[DQ]|MDL)\b"
+)
 
 
 class Header(NamedTuple):
@@ -64,7 +68,7 @@ def _joined(
     upper, lower = (list(map(as_text, grid.row(at))) for at in (index, index + 1))
     if len(upper) != len(lower) or _is_remark(rows[index]):
         return None
-    groups: list[str] = list(accumulate(upper, lambda group, name: name or group))
+    groups = list(accumulate(upper, lambda group, name: name or group, initial=""))[1:]
     pairs = list(zip(groups, lower, strict=True))
     n_columns = Counter(group for group, name in pairs if group and is_word(name))
     parts = list(filter(None, lower))
@@ -192,12 +196,13 @@ def _refuse_rows_under_names(
 ) -> None:
     """Stop at rows of units, methods or limits of detection, between the names and the data."""
     top = range(header + 1, min(header + 1 + MAX_ROWS_UNDER_NAMES, len(rows) - 1))
-    in_words = [at for at in top if _names_all(rows[at], numeric)]
+    limits = [at for at in top if _LIMIT_LABEL.search(as_text(rows[at][0]))]
+    in_words = [at for at in top if at in limits or _names_all(rows[at], numeric)]
     first_numbered = _first_numbered_sample(rows, top)
     # A row of words further down is a sample, unless the labels or the first row say otherwise.
     end = first_numbered or (top.stop if header + 1 in in_words else 0)
     in_words = [at for at in in_words if at < end or set(range(header + 1, at)) <= set(in_words)]
-    if not in_words or (len(numeric) < 2 and in_words == [header + 1]):
+    if not in_words or (len(numeric) < 2 and in_words == [header + 1] != limits):
         return
     start = in_words[-1] + 1
     advice = [Advice({"first_row": grid.lines[start]}, "to start the data there")]
@@ -207,11 +212,15 @@ def _refuse_rows_under_names(
         advice.insert(
             0 if is_likelier else 1, Advice({"first_row": grid.lines[first_numbered]}, reason)
         )
-    if len(set(last := rows[start - 1])) == len(last) and len(in_words) == start - header - 1:
+    if (
+        len(set(last := rows[start - 1])) == len(last)
+        and len(in_words) == start - header - 1
+        and not limits
+    ):
         advice.append(Advice({"header_row": grid.lines[start - 1]}, "if that row has the names"))
     raise InputError(
-        f"{grid.place(in_words[0])} has words where the numbers should start, as a row of units "
-        f"would: {describe(rows[in_words[0]])}.",
+        f"{grid.place(in_words[0])} has words or limits where the numbers should start: "
+        f"{describe(rows[in_words[0]])}.",
         *advice,
     )
 

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from fractions import Fraction
 
 from .grid import Cell
 
@@ -65,6 +66,14 @@ def to_number(cell: Cell, decimal: str) -> float | None:
         return float(text.translate(_TO_PLAIN[decimal]))
     except ValueError:
         return None
+
+
+def unrounded(cell: Cell, value: float) -> Fraction | float:
+    """Return the number in a cell with all its digits, given the float that it was read as."""
+    if isinstance(cell, str) and math.isfinite(value):
+        for mark in (mark for mark in ".," if to_number(cell, mark) == value != 0):
+            return Fraction(_plain_characters(cell).translate(_TO_PLAIN[mark]))
+    return cell if isinstance(cell, int) and float(cell) == value else value
 
 
 def to_whole_number(text: str, decimal: str | None = None) -> int | None:

@@ -147,7 +147,14 @@ def likely_codes(values: Floats, *, only_negative: bool) -> dict[float, list[int
     rows_by_code: dict[float, list[int]] = {}
     for extreme in (np.fmin,) if only_negative else (np.fmin, np.fmax):
         ends = extreme.reduce(values, axis=1)
-        for at in np.flatnonzero(np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)):
+        is_code = np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)
+        # A negative whole number, such as -1, is one too if it repeats and all else is positive.
+        for at in np.flatnonzero(
+            ~is_code & (ends < 0) & np.isfinite(ends) & (ends == np.floor(ends))
+        ):
+            distinct, counts = np.unique(values[at], return_counts=True)
+            is_code[at] = len(distinct) > 5 and counts[0] > 2 and distinct[1] > -ends[at]
+        for at in np.flatnonzero(is_code):
             if _stands_apart(ends[at], values[at][np.isfinite(values[at])]):
                 rows_by_code.setdefault(ends[at], []).append(int(at))
     return rows_by_code

@@ -2,6 +2,7 @@
 
 import csv
 
+from .errors import counted
 from .header import is_series
 from .numerals import is_number
 
@@ -10,13 +11,13 @@ MARKS = ("#", "%")
 MAX_REMARKS_UNDER_NAMES = 2
 
 
-def blank_out_remarks(lines: list[str], delimiter: str, header_row: int | None) -> int:
-    """Empty the remarks of a file that starts with some, and return how many there were."""
+def blank_out_remarks(lines: list[str], delimiter: str, header_row: int | None) -> list[str]:
+    """Empty the remarks of a file that starts with some, and return a note if any went."""
     filled = (at for at, line in enumerate(lines) if line.strip())
     if (top := next(filled, None)) is None or (mark := lines[top][0]) not in MARKS:
-        return 0
+        return []
     if (end := next((at for at in filled if lines[at][0] != mark), None)) is None:
-        return 0
+        return []
     first_row = _cells(lines[end], delimiter)
 
     def unmarked(line: str) -> str:
@@ -41,7 +42,7 @@ def blank_out_remarks(lines: list[str], delimiter: str, header_row: int | None) 
     remarks = sorted(set(remarks) - set(names))
     # Without other remarks, the mark may be part of a name, as in "# of eggs".
     for at in names if delimiter == " " or (remarks and lacks_names) else ():
-        lines[at] = unmarked(lines[at])
+        lines[at] = unmarked(lines[at]).replace(", ", " " if delimiter == " " else ", ")
     remarks += [
         at
         for at, line in enumerate(lines[end:], end)
@@ -49,7 +50,8 @@ def blank_out_remarks(lines: list[str], delimiter: str, header_row: int | None) 
     ]
     for at in remarks:
         lines[at] = ""
-    return len(remarks)
+    kept = f", and took line {min(names) + 1} for the names" if names else ""
+    return [f"skipped {counted(len(remarks), 'line')} of remarks{kept}."] if remarks else []
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

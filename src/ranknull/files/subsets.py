@@ -14,7 +14,8 @@ from .grid import Cell, as_text
 from .names import Names, folded, tidy
 from .numerals import to_number
 
-MIN_REPEATED_IDS = 4
+# Below these, the repeats are more likely groups, or slips of the pen.
+MIN_REPEATED_IDS, MIN_ROWS_PER_ID = 4, 1.25
 
 
 class Subset(NamedTuple):
@@ -66,8 +67,9 @@ def _spellings(value: str, known: list[str], name: str) -> list[str]:
         lambda text: number is not None and to_number(text.replace(",", "."), ".") == number,
     ):
         if spellings := list(filter(is_same, known)):
-            if len(alike := [t for t in known if folded(t) == folded(value)]) > len(spellings):
-                warn(f"--where took only {shown(value)} of {listed(alike)} in {shown(name)}.")
+            alike = [t for t in known if folded(t).rstrip(".") == folded(value).rstrip(".")]
+            if others := [text for text in alike if text not in spellings]:
+                warn(f"--where took {shown(value)} in {shown(name)}, but not {listed(others)}.")
             return spellings
     if len(parts := re.split("[,;]", value)) > 1:
         return [text for part in parts for text in _spellings(part, known, name)]
@@ -75,18 +77,21 @@ def _spellings(value: str, known: list[str], name: str) -> list[str]:
 
 
 def repeats_advice(
-    ids: list[str], names: Iterable[str], read_column: Callable[[str], list[str]]
+    ids: list[str], names: Iterable[str], read_column: Callable[[str], list[str]], *, are_sure: bool
 ) -> str | None:
-    """Say which one or two other columns tell repeated ids apart, and how to keep each id once."""
+    """Say which one or two other columns tell repeated ids apart, and how to keep each id once.
+
+    Unless they `are_sure` to be ids, the table has to be mostly complete: only then is it no
+    accident that no row repeats.
+    """
     n_ids = len(set(ids))
-    if not MIN_REPEATED_IDS <= n_ids <= len(ids) / 1.5:
+    if n_ids > len(ids) / MIN_ROWS_PER_ID or (n_ids < MIN_REPEATED_IDS and not are_sure):
         return None
     others = {name: read_column(name) for name in names}
     n_levels = {name: len(set(labels)) for name, labels in others.items()}
     factors = [name for name in others if 1 < n_levels[name] <= n_ids]
     for keys in (*combinations(factors, 1), *combinations(factors, 2)):
-        # Only in a table that is mostly complete is it no accident that no row repeats.
-        is_complete = len(ids) > n_ids * prod(n_levels[key] for key in keys) / 2
+        is_complete = are_sure or len(ids) > n_ids * prod(n_levels[key] for key in keys) / 2
         if is_complete and len(set(zip(ids, *(others[key] for key in keys), strict=True))) == len(
             ids
         ):

@@ -216,13 +216,17 @@ class Table:
                 )
         return list(labels)
 
+    def names_samples(self, column: str | None) -> bool:
+        """Return whether a column is where a known export has the ids of its samples."""
+        return column is not None and column == self.id_name and not self.has_samples_in_header
+
     def repeats_advice(self, id_column: str | None) -> str | None:
         """Say which columns tell apart the ids that repeat in a column, or in the row names."""
         if len(self) * MAX_KEY_COLUMNS > MAX_KEY_CELLS:
             return None
         ids = list(self.row_names or ()) if id_column is None else self.text(id_column)
         others = (name for name in self.names[:MAX_KEY_COLUMNS] if name != id_column)
-        return repeats_advice(ids, others, self.text)
+        return repeats_advice(ids, others, self.text, are_sure=self.names_samples(id_column))
 
     def transposed(self, id_column: str | None = None) -> Table:
         """Return the table with its rows as columns, for a file with a variable in each row.

@@ -16,9 +16,10 @@ from .advice import tried
 from .columns import Reading, best_readings, first_disagreement, proven_mark
 from .errors import Advice, CellError, InputError, counted, listed, shown
 from .grid import BARE, MARKED, ODD, TELLING, Cell, Parsed, as_cell, as_cells, as_text
+from .header import MAX_ROWS_UNDER_NAMES
 from .layout import Layout
 from .names import folded
-from .numerals import OTHER_MARK, is_number, is_word, split_flag, split_limit, to_number
+from .numerals import OTHER_MARK, is_number, is_word, split_flag, split_limit, to_number, unrounded
 from .options import ReadOptions
 
 _LIMIT_IN_WORDS = re.compile(r"[<>≤≥].*|n\.?d\.?|b?[dq]l|b?lo[dq]|(not? ?.?detect|below).*", re.I)
@@ -180,13 +181,13 @@ class Values:
         return values
 
     def _unrounded(self, at: int, values: Floats) -> Floats:
-        """Shift a variable whose integers are too large for floats, so that none become ties."""
-        exact = values.astype(object)
-        for row, cell in enumerate(self._unflagged(at)):
-            digits = re.sub(r"\.0{0,2}$|[.,' ](?=\d{3})", "", as_text(cell))
-            if re.fullmatch(r"[+-]?\d{16,300}", digits) and float(digits) == values[row]:
-                exact[row] = int(digits)
-        return Exact(exact).floats(self.names[at])
+        """Shift a variable where floats would tie its large numbers, or blur their differences."""
+        exact = np.array(list(map(unrounded, self._unflagged(at), values.tolist())), object)
+        distinct = np.unique(values[is_finite := np.isfinite(values)])
+        is_blurred = len(distinct) > 1 and np.allclose(distinct, distinct[0], rtol=1e-6)
+        if is_blurred or len(set(exact[is_finite])) > len(distinct):
+            return Exact(exact).floats(self.names[at])
+        return values
 
     @cached_property
     def _codes(self) -> list[float]:
@@ -276,7 +277,7 @@ class Values:
         is_mostly_text = reading.is_text and not _has_numbers(reading.cells)
         advice = [] if is_mostly_text else self._advice_on_words(words)
         if not reading.is_text:
-            cuts = self._advice_on_rows(rows, reading)
+            cuts = self._advice_on_rows(rows, reading) if self._layout.can_be_cut else []
             return CellError(rows[0], f"{problem}. Correct it, if it is mistyped.", *cuts, *advice)
         if not advice:
             problem += ". This column holds text. Choose a column of numbers"
@@ -288,20 +289,31 @@ class Values:
         distinct, advice = list(dict.fromkeys(map(as_text, words))), []
         if any(split_flag(word)[1] for word in distinct):
             advice.append(Advice({"drop_flags": True}, "(which keeps just the numbers)"))
-        if len(distinct) <= MAX_CODES and not any(map(_LIMIT_IN_WORDS.fullmatch, distinct)):
+        # A word with digits that comes only once is a value, however odd.
+        if len(distinct) <= MAX_CODES and not any(
+            _LIMIT_IN_WORDS.fullmatch(word) or (re.search(r"\d", word) and words.count(word) == 1)
+            for word in distinct
+        ):
             advice.append(Advice({"missing": distinct}, "if that stands for a missing value"))
         return advice
 
     def _advice_on_rows(self, rows: list[int], reading: Reading) -> list[Advice]:
         """Suggest that words with no numbers beside them lie above or below the data."""
-        layout, beside = self._layout, range(min(10, len(self.names)))
-        if not layout.can_be_cut or any(is_number(self.as_typed(at)[rows[0]]) for at in beside):
-            return []
+        beside, lines = (
+            list(map(self.as_typed, range(min(10, len(self.names))))),
+            self._layout.lines,
+        )
         numbers = np.flatnonzero(np.isfinite(np.array(reading.values, float)))
-        if not len(numbers) or rows[0] > numbers[-1]:
-            return [Advice({"last_row": layout.lines[rows[0]] - 1}, "if it is a footnote")]
-        if rows[0] < numbers[0]:
-            return [Advice({"first_row": layout.lines[numbers[0]]}, "if the data start there")]
+        bare = [row for row in rows[:100] if not any(is_number(cells[row]) for cells in beside)]
+        if rows[0] not in bare or not len(numbers):
+            return []
+        if rows[0] > numbers[-1]:
+            return [Advice({"last_row": lines[rows[0]] - 1}, "if it is a footnote")]
+        # Rows of numbers, such as limits of detection, may stand among those of words.
+        top = [row for row in bare if row < max(numbers[0], min(MAX_ROWS_UNDER_NAMES, numbers[-1]))]
+        if top and (rows[0] < numbers[0] or self.options.first_row):
+            first_row = lines[numbers[numbers > top[-1]][0]]
+            return [Advice({"first_row": first_row}, "if the data start there")]
         return []
 
 
