@@ -122,6 +122,12 @@ def test_a_star_is_a_wildcard_unless_it_is_in_a_name(rows, saved, flags, expecte
     assert {row[side] for row in rows("pairs", path, *flags) for side in "xy"} == expected
 
 
+def test_a_wildcard_for_samples_spares_the_variables_names(rows, saved):
+    path = saved("Species,length,S1,S2,S3\nash,9,1,2,3\nelm,0,4,5,6\n")
+    (row,) = rows("pairs", path, "--rows", "--samples", "S*")
+    assert (row["x"], row["n"], row["statistic"]) == ("ash", 3, 1)
+
+
 def test_flags_are_dropped_from_numbers_but_not_from_labels(ranknull, saved):
     path = saved("bed,a,b\n1a,<1 U,1\n1a,2*,2\n1a,3,3\n1b,4 e,0\n1b,5e,0.5\n1b,: c,9\n")
     flags = ["--drop-flags", "--missing", ":", "--strata", "bed", "--format", "json"]

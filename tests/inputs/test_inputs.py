@@ -257,7 +257,7 @@ def test_a_sparse_matrix_gives_what_its_dense_one_does(name, contained, monkeypa
 
 
 def test_a_sparse_matrix_is_never_dense_at_once():
-    matrix = sparse.random_array((100_000, 200), density=1e-4, rng=0)
+    matrix = sparse.random_array((100_000, 200), density=1e-4, random_state=0)
     other = np.arange(100_000) % 2
     rn.pairwise(matrix.tocsc()[:, :2], other=other, method="student")
     tracemalloc.start()

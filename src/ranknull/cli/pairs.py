@@ -21,8 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "other", metavar="FILE2", nargs="?", help="pair each variable in FILE with each in this"
     )
-    group = parser.add_argument_group("the variables")
-    group.description = "In a list of names, * is a wildcard."
+    group = parser.add_argument_group("the variables", "In a list of names, * is a wildcard.")
     flags.add_names(group, "--columns", "test only these (default: every column of numbers)")
     flags.add_names(group, "--exclude", "leave out these columns of the file, also under --rows")
     flags.add_names(group, "--samples", "under --rows, the columns that are samples")

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,7 @@ from .numerals import is_missing
 
 _DAYS = [f"{day}/{year}" for day in ("%d/%m", "%m/%d", "%d/%b", "%b/%d") for year in ("%Y", "%y")]
 _DAYS += ["%Y/%m/%d", "%y/%m/%d", "%d/%B/%Y", "%B/%d/%Y", "%b/%Y", "%B/%Y", "%m/%Y"]
+_PLAIN_ISO = r"\d{4}-\d\d-\d\d([ T][\d:.]+)?"
 _CLOCK = r"(?i)^(.*?)[, ]*(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: UTC| GMT)?)?$"
 _BETWEEN_PARTS = re.compile(r"[-/,. ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)", re.IGNORECASE)
 # Python and pandas write a duration as "1 day, 6:00:00". Excel counts its days from 1900.
@@ -109,12 +112,9 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     readings = [] if np.isnan(durations[0]) else [durations]
     for form in ["ISO8601", *(form for form in _DAYS if not form.startswith(unused))]:
         texts, added = (written, 0) if form == "ISO8601" else (slashed, clock)
-        if pd.to_datetime(texts[:1], format=form, errors="coerce", utc=True).notna().all():
-            times = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
-            # A year of two digits that comes out in the future may be of either century.
-            times = times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form))
-            readings.append(_in_days(times.dt.tz_localize(None).to_numpy()) + added)
-            if form == "ISO8601" and times.notna().all():
+        if not np.isnat(_as_times(texts[:1], form)[0]):
+            readings.append(_in_days(_as_times(texts, form)) + added)
+            if form == "ISO8601" and not np.isnan(readings[-1]).any():
                 readings = readings[-1:]
                 break
     if not readings:
@@ -132,6 +132,19 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     days[rows] = times
     first, last = written[times.argmin()], written[times.argmax()]
     return days, f"took dates or times as a number of days, from {shown(first)} to {shown(last)}."
+
+
+def _as_times(texts: Any, form: str) -> NDArray[np.datetime64]:
+    """Parse a Series of dates in one format, with NaT for those that don't fit it."""
+    import pandas as pd
+
+    times = pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)
+    # Before its version 3, pandas has no dates before 1677.
+    if form == "ISO8601" and times.hasnans and texts.str.fullmatch(_PLAIN_ISO).all():
+        with suppress(ValueError):
+            return texts.to_numpy().astype("M8[us]")
+    # A year of two digits that comes out in the future may be of either century.
+    return times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form)).to_numpy()
 
 
 def _in_days(times: NDArray[np.datetime64]) -> Floats:

@@ -87,6 +87,9 @@ def repeats_advice(
     n_ids = len(set(ids))
     if n_ids > len(ids) / MIN_ROWS_PER_ID or (n_ids < MIN_REPEATED_IDS and not are_sure):
         return None
+    # Two columns with no more values than there are ids can't tell more rows apart than this.
+    if n_ids**3 < len(ids):
+        return None
     others = {name: read_column(name) for name in names}
     n_levels = {name: len(set(labels)) for name, labels in others.items()}
     factors = [name for name in others if 1 < n_levels[name] <= n_ids]

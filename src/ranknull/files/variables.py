@@ -48,7 +48,8 @@ def variable_frames(
     """
     _exclude(tables, exclude)
     for table, own in zip(tables, _picked(tables, samples), strict=True):
-        table.samples = [name for name in own if name not in (table.id_name, *table.left_out)]
+        corner = table.names[0] if own and table.is_text(table.names[0]) else None
+        table.samples = [n for n in own if n not in (corner, table.id_name, *table.left_out)]
         for note in table.notes:
             warn(note)
     if id_column is not None:
