@@ -47,7 +47,8 @@ def test_thousands_follow_the_sheet_s_decimal_mark(read, threshold, resamples):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_rows_samples_and_flags_are_chosen_in_the_sheet(read, tmp_path):
     (tmp_path / "a.csv").write_text(
-        "gene,kind,lab,size,s1,s2,s3\na,x,1,9,1 b,2,3\nb,y,1,8,6,5*,4\nc,z,1,7,0,0,1\nd,x,2,7,0,0,1\n"
+        "gene,kind,lab,size,s1,s2,s3\na,x,1,9,1 b,2,3\nb,y,1,8,6,5*,4\n"
+        "c,z,1,7,0,0,1\nd,x,2,7,0,0,1\n"
     )
     names = "name,file,variables,where,samples,drop_flags\n"
     rows = read(names + 'a,a.csv,rows,"kind=x, y; lab=1","*1, *2; s3",yes')
