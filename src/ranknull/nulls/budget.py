@@ -11,7 +11,9 @@ from typing import NamedTuple, Self
 RTOL, WIDE_TABLE_RTOL = 0.018, 0.03
 #: Below this log p, which is 1e-37, a p-value's exponent matters more than its digits.
 MIN_LOG_P = -85.0
-#: With more tests than this, the work allowed for each falls as the square of their number...
+#: Below this log p, which is 1e-15, a table's p-value need only be within 10%.
+ROUGH_LOG_P = -34.7
+#: With more tests than this, the work allowed for each falls steeply with their number...
 FEW_TESTS = 28
 #: ...to what a saddlepoint and its checks would take.
 MIN_COUNT_WORK = 3e5
@@ -35,6 +37,8 @@ NARROW_GRID = Tolerance(0.02)
 GRID_BEFORE_SHUFFLES = Tolerance(0.3)
 #: A curve for Gini's index or the footrule, which would be shuffled otherwise.
 CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
+#: For steps that need only be within 10%: a curve's error, and a simulation's standard error.
+ROUGH_CURVE, ROUGH_SAMPLING_ERROR = Tolerance(0.06), 0.02
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
 
@@ -52,8 +56,9 @@ class Budget(NamedTuple):
     curveless_work: float = 3.2e9
     #: For counting when the user asks for it: half a minute.
     requested_work: float = 1e11
-    #: For a search among lumps that lie far apart, which is short.
+    #: For a first search, which is short among lumps that lie far apart, and for a second.
     lumps_work: float = 1e6
+    search_work: float = 5e6
     #: For counting and convolving strata, before the curves and after them: 0.2 s.
     convolution_work: float = 6e8
     late_convolution_work: float = 6e8
@@ -67,6 +72,8 @@ class Budget(NamedTuple):
     mcmc_work: float = 2.5e9
     #: Whether Markov chains go on where shuffles find almost nothing as extreme as the data.
     follows_shuffles: bool = True
+    #: The share of the tests that may be left to rough steps.
+    rough_share: float = 0.0
     #: Whether p-values get their bounds.
     has_bounds: bool = True
 
@@ -81,7 +88,10 @@ class Budget(NamedTuple):
         single, share = cls(), min(1, FEW_TESTS / n_tests) ** 2
         return cls(
             rtol=RTOL if n_tests <= FEW_TESTS else WIDE_TABLE_RTOL,
-            count_work=max(share * single.count_work, MIN_COUNT_WORK),
+            count_work=max(share**2 * single.count_work, MIN_COUNT_WORK),
+            lumps_work=max(share * single.lumps_work, 1.6e5),
+            sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
+            rough_share=0.03,
             convolution_work=share * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,
@@ -92,9 +102,14 @@ class Budget(NamedTuple):
         return Tolerance(self.rtol)
 
     @property
-    def kendall_mixture(self) -> Tolerance:
-        """Its true error can be four times its estimate, so a wide table's leeway is not used."""
-        return Tolerance(min(self.rtol, RTOL))
+    def mixture(self) -> Tolerance:
+        """The mixture's errors have a longer tail than the saddlepoint's, so it gets less room."""
+        return Tolerance(0.8 * self.rtol)
+
+    @property
+    def early_mixture(self) -> Tolerance:
+        """Among few tests, a mixture that is not all but exact waits until counting has failed."""
+        return self.mixture if self.rtol > RTOL else Tolerance(0.002)
 
     @property
     def stratified_curve(self) -> Tolerance:

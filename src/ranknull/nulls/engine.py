@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ranknull.common.arrays import groups_of
 from ranknull.common.types import Integers
 from ranknull.nulls import plans
-from ranknull.nulls.budget import Budget
+from ranknull.nulls.budget import ROUGH_LOG_P, Budget
 from ranknull.nulls.model import AnyDesigns, Batch, Pairs
 from ranknull.nulls.options import Options
 from ranknull.nulls.refusal import CannotServe, refusal
@@ -26,7 +27,7 @@ def serve(pairs: Pairs, budget: Budget, results: Results, rows: Integers) -> lis
     for own_rows, designs, plan, steps in _tasks(pairs, budget, results, rows):
         designs, places = designs.distinct()
         try:
-            served, reason = follow(steps, designs, options.alternative, budget)
+            served, reason = follow(steps, designs, options.alternative, budget, places)
         except ValueError as error:
             refusals.append((own_rows, error))
             continue
@@ -41,9 +42,12 @@ def serve(pairs: Pairs, budget: Budget, results: Results, rows: Integers) -> lis
 
 
 def follow(
-    steps: Sequence[Step], designs: AnyDesigns, alternative: str, budget: Budget
+    steps: Sequence[Step], designs: AnyDesigns, alternative: str, budget: Budget, places: Any = None
 ) -> tuple[Results, str]:
-    """Give each design the p-value of the first step that serves it. Say why the last did not."""
+    """Give each design the p-value of the first step that serves it. Say why the last did not.
+
+    `places` has each test's design, if some designs stand for several.
+    """
     results, reason = Results.undefined(len(designs), budget.has_bounds), ""
     unserved = np.arange(len(designs))
     answers: dict[object, tuple[Integers, Answer]] = {}
@@ -61,6 +65,9 @@ def follow(
                 return results, str(error)
             answers[step.run] = offered, answer
         is_served = answer.meets(step.tolerance, step.method, alternative)
+        if step.is_rough and np.mean(results.method[places] == 0) > budget.rough_share:
+            log_p = answer.significance(step.method, alternative, budget).log_pvalue
+            is_served &= log_p < ROUGH_LOG_P
         if not (count := np.count_nonzero(is_served)):
             continue
         if count < len(offered):

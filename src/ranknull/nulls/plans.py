@@ -18,6 +18,8 @@ from ranknull.nulls.budget import (
     NARROW_GRID,
     NO_ERROR,
     ONLY_IF_DEEP,
+    ROUGH_CURVE,
+    ROUGH_SAMPLING_ERROR,
     ROUGH_SIMULATION,
     Budget,
     Tolerance,
@@ -65,35 +67,45 @@ def tied(form: Form, method: str, budget: Budget) -> list[Step]:
         return _without_curves(method, budget)
     if method != "auto":
         return [_approximation(method, budget)]
-    return _sums(budget) if form is Form.SUM else _products_or_kendall(form, budget)
+    return _sums(budget) if form is Form.SUM else _products_or_kendall(budget)
 
 
-def _products_or_kendall(form: Form, budget: Budget) -> list[Step]:
+def _products_or_kendall(budget: Budget) -> list[Step]:
     """Return the plan for Spearman, the normal scores and Kendall."""
     from ranknull.nulls.tied import mixture, saddlepoint
     from ranknull.nulls.tied.count import branch_and_bound
     from ranknull.nulls.tied.count.costs import Allowance
 
-    of_mixture = budget.kendall_mixture if form is Form.CONCORDANCE else budget.curve
-    among_lumps = partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, budget.lumps_work))
-    return [
+    def search(work: float) -> Callable:
+        return partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, work))
+
+    curve = partial(saddlepoint.tails, rtol=budget.rtol)
+    rough_sampling = _importance_sampling(ROUGH_SAMPLING_ERROR, budget)
+    steps = [
         *_counting(budget.count_work, 0, NARROW_GRID),
-        Step("mixture", mixture.tails, of_mixture, suits=mixture.is_sparse),
-        Step("exact", among_lumps, suits=mixture.is_sparse),
-        Step("saddlepoint", partial(saddlepoint.tails, rtol=budget.rtol), budget.curve),
-        Step("mixture", mixture.tails, of_mixture, suits=mixture.is_only_lopsided),
+        Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_sparse),
+        Step("exact", search(budget.lumps_work), suits=mixture.is_sparse),
+        Step("saddlepoint", curve, budget.curve),
+        Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_only_lopsided),
+        # A null that no curve fits has few likely tables, so a search is nearly always short.
+        Step("exact", search(budget.lumps_work), suits=mixture.is_not_sparse),
+        Step("saddlepoint", curve, ROUGH_CURVE, is_rough=True),
+        Step("exact", search(budget.search_work)),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
+        Step("simulated", rough_sampling, Tolerance(ROUGH_SAMPLING_ERROR), is_rough=True),
         *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),
-        Step("simulated", _importance_sampling(budget), ROUGH_SIMULATION),
+        Step("mixture", mixture.tails, budget.mixture, suits=mixture.is_lopsided),
+        Step("simulated", _importance_sampling(budget.sampling_error, budget), ROUGH_SIMULATION),
         Step("saddlepoint", saddlepoint.tails_to_the_end),
     ]
+    return [step for step in steps if budget.rough_share or not step.is_rough]
 
 
 def _sums(budget: Budget) -> list[Step]:
     """Return the plan for Gini's index and the footrule, whose curve is slower and less sure."""
     from ranknull.nulls.tied import saddlepoint
 
-    sampling = _importance_sampling(budget)
+    sampling = _importance_sampling(budget.sampling_error, budget)
     return [
         *_counting(max(budget.count_work, budget.rescue_work), 0, NARROW_GRID),
         Step("saddlepoint", saddlepoint.tails, CURVE_BEFORE_SHUFFLES),
@@ -142,15 +154,15 @@ def _approximation(method: str, budget: Budget) -> Step:
     min_n = {"simulated": 2, "student": 3, "normal": 3}.get(method, 4)
     step = partial(Step, method, suits=lambda designs: designs.n >= min_n)
     if method == "simulated":
-        return step(_importance_sampling(budget), reason=_NOT_REACHED)
+        return step(_importance_sampling(budget.sampling_error, budget), reason=_NOT_REACHED)
     run = saddlepoint.tails_to_the_end if method == "saddlepoint" else partial(curves.tails, method)
     return step(run, reason=f"it needs n of {min_n} or more")
 
 
-def _importance_sampling(budget: Budget) -> Callable:
+def _importance_sampling(error: float, budget: Budget) -> Callable:
     from ranknull.nulls.tied import importance_sampling
 
-    return partial(importance_sampling.tails, budget=budget)
+    return partial(importance_sampling.tails, error=error, max_steps=budget.sampling_steps)
 
 
 # Within strata, the total is a sum of independent totals.

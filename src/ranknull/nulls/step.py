@@ -30,6 +30,9 @@ class Step(NamedTuple):
     suits: Callable[[Any], Mask] | None = None
     #: Why it could not serve, for a user who asked for it by name.
     reason: str = ""
+    #: Whether it is only sure to be within 10%. It then serves p-values below `ROUGH_LOG_P`, and
+    #: others only if so few tests are left that they fit in the budget's `rough_share`.
+    is_rough: bool = False
     #: Whether it is given each pair's own `Sample` in place of designs. Such steps come last.
     needs_data: bool = False
 

@@ -70,7 +70,7 @@ class Tails(NamedTuple):
             return ~np.isnan(error)
         if alternative != "two-sided" and not tolerance.of_both_tails:
             if method != "exact":
-                error = np.where(error > MAX_TRUSTED_ERROR, 100, error)
+                error = np.where(error > max(MAX_TRUSTED_ERROR, tolerance.rtol), 100, error)
             # The larger tail is off by as much as the smaller, which is a smaller share of it.
             wanted = self.log_greater if alternative == "greater" else self.log_less
             with np.errstate(invalid="ignore"):

@@ -24,7 +24,8 @@ from ranknull.building.fits import job_seed
 from ranknull.files import read_table, write_rows, write_text
 
 _FLAG = re.compile(
-    r"(?<= --)(?:delimiter|decimal|encoding|sheet|\w+-row|id|columns|missing|exclude|order)\b"
+    r"(?<= --)(?:delimiter|decimal|encoding|sheet|\w+-row|id|columns|missing|exclude|order"
+    r"|where|samples|drop-flags)\b"
 )
 
 

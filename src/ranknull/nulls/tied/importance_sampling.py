@@ -13,7 +13,6 @@ from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
-from ranknull.nulls.budget import Budget
 from ranknull.nulls.numerics.binning import cosine_bins
 from ranknull.nulls.numerics.masses import log_choose, log_factorial_table
 from ranknull.nulls.numerics.tilting import likeliest_shares, standardized
@@ -30,9 +29,8 @@ _CONCORDANCE_ROUNDS = 6
 _NEGLIGIBLE = 1e-9
 
 
-def tails(designs: Designs, budget: Budget) -> Tails:
+def tails(designs: Designs, error: float, max_steps: float) -> Tails:
     """Draw until the standard error is small enough, or the steps are spent."""
-    error, max_steps = budget.sampling_error, budget.sampling_steps
     tails = Tails.unknown(len(designs))
 
     def simulate(terms: Floats, members: Integers, totals: Floats, tolerances: Floats) -> None:

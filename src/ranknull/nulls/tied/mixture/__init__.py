@@ -20,7 +20,9 @@ from ranknull.nulls.tied.designs import Designs
 from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, smooth
 from ranknull.nulls.tied.mixture.others import BASE, MEAN, ROWS, SECOND, others_of
 
-_BELOW, _EQUAL, _ABOVE, _DOUBT = range(4)
+_BELOW, _EQUAL, _ABOVE, _VARIANCE = range(4)
+# The lumps' errors are independent. The estimate is so many standard deviations of their sum.
+_MARGIN = 3.5
 # Past this many deviations, a lump lies wholly on one side.
 _FAR = 14.0
 # With so few rows expected outside both columns' largest classes, their number makes the lumps.
@@ -47,20 +49,24 @@ def is_sparse(designs: Designs) -> Mask:
     """Tell where the columns are lopsided, and so few rows overlap that the null is lumpy."""
     outside = designs.patterns.n - designs.patterns.largest
     is_few = outside[designs.x] * outside[designs.y] <= _MAX_OVERLAP * designs.n
-    return is_few & _is_lopsided(designs) if np.count_nonzero(is_few) else is_few
+    return is_few & is_lopsided(designs) if np.count_nonzero(is_few) else is_few
+
+
+def is_not_sparse(designs: Designs) -> Mask:
+    return ~is_sparse(designs)
 
 
 def is_only_lopsided(designs: Designs) -> Mask:
-    return _is_lopsided(designs) & ~is_sparse(designs)
+    return is_lopsided(designs) & ~is_sparse(designs)
 
 
-def _is_lopsided(designs: Designs) -> Mask:
+def is_lopsided(designs: Designs) -> Mask:
     """Tell where each column has a large class at one end."""
     patterns = designs.patterns
-    is_lopsided = (patterns.largest_at_an_end == patterns.largest) & (
+    is_heavy = (patterns.largest_at_an_end == patterns.largest) & (
         patterns.largest >= np.maximum(2, _MIN_HEAVY_SHARE * patterns.n)
     )
-    return is_lopsided[designs.x] & is_lopsided[designs.y]
+    return is_heavy[designs.x] & is_heavy[designs.y]
 
 
 def tails(designs: Designs) -> Tails:
@@ -141,14 +147,14 @@ def _mix_each(
                 )
                 if is_between:
                     shares = shares[0] + shares[1] / 2, 0.0, shares[2] + shares[1] / 2, shares[3]
-            for side in range(4):
+            for side in range(3):
                 if shares[side] > 0:
-                    add_mass(
-                        masses, side, log_p + (math.log(shares[side]) if shares[side] < 1 else 0.0)
-                    )
+                    log_share = math.log(shares[side]) if shares[side] < 1 else 0.0
+                    add_mass(masses, side, log_p + log_share)
+            if shares[_VARIANCE] > 0:
+                add_mass(masses, _VARIANCE, 2 * log_p + math.log(shares[_VARIANCE]))
         whole = log_mass(masses, _BELOW, _ABOVE)
         greater, less = log_mass(masses, _EQUAL, _ABOVE), log_mass(masses, _BELOW, _EQUAL)
         tails[d, 0], tails[d, 1] = greater - whole, less - whole
-        tails[d, 2] = math.exp(
-            log_mass(masses, _DOUBT, _DOUBT) - (greater if greater < less else less)
-        )
+        log_error = log_mass(masses, _VARIANCE, _VARIANCE) / 2
+        tails[d, 2] = _MARGIN * math.exp(log_error - (greater if greater < less else less))

@@ -20,9 +20,10 @@ from ranknull.nulls.tied.mixture.others import (
     gcd,
 )
 
-# Weights of the sources of error, set against exact counts: the curve's fit, the terms of the
-# pairing that are left out, few tables in all, and a lattice that the pairing only blurs.
-_CURVE, _PAIRED, _SCATTER, _LATTICE = 0.003, 0.04, 0.3, 0.4
+# The weights of the sources of error, fitted to exact counts on `benchmarks/corpus.py`: few tables,
+# a lattice that the pairing only blurs, the curve's fit, a kurtosis that no beta has, and the terms
+# of the pairing that are left out.
+_SCATTER, _LATTICE, _CURVE, _EXCESS, _PAIRED = 0.095, 0.016, 0.005, 0.03, 0.6
 
 
 @inner
@@ -130,7 +131,7 @@ def smooth(
     cumulants: tuple,
     is_concordance: bool,
 ) -> tuple[float, float, float, float]:
-    """Return the shares below, at and above from a beta curve, and how far they may be off."""
+    """Return the shares below, at and above from a beta curve, and the variance of their error."""
     second, third, fourth, paired = cumulants
     deviation = math.sqrt(second)
     z, width = abs(past) / deviation, step / deviation
@@ -145,37 +146,28 @@ def smooth(
     edge = density * width / 2 if density * width < 2 * outer else outer
     edge = edge if edge < 1 - outer else 1 - outer
 
-    normal = math.erfc(z / math.sqrt(2)) / 2
-    bound, depth = outer if outer > normal else normal, 1 + z * z / 2
     # The effective number of independent draws, from the kurtosis.
-    draws = 1 / (abs(excess) + skew * skew + 0.3 / k)
-    curve = (
-        _CURVE * depth * depth * (depth + 1) / (draws * draws)
-        + abs(excess - usable) * depth * depth / 10
-    )
-    curve += _PAIRED * (paired / second) * depth * depth / k
-    doubt = bound * (curve if curve < 1 else 1.0)
+    draws, depth = 1 / (abs(excess) + skew * skew + 0.3 / k), 1 + z * z / 2
+    misfit = _CURVE * (depth + 1) / (draws * draws) + _EXCESS * abs(excess - usable)
+    pairing = 0.0 if is_concordance else _PAIRED * (paired / second) ** 2 / k
+    # Past the curve's end, the true tail may go on.
+    tail = outer if outer > 0 else math.erfc(z / math.sqrt(2)) / 2
+    variance = (tail * depth * depth) ** 2 * (misfit * misfit + pairing * pairing)
 
-    # Lumps within the lump: from few tables in all, and from a lattice that the pairing blurs.
-    x_free, y_free = (
-        (k if 2 * k < a[ROWS] else a[ROWS] - k),
-        (k if 2 * k < b[ROWS] else b[ROWS] - k),
-    )
+    # The number of tables along the tail's edge strays from its mean by about its root.
+    x_free = k if 2 * k < a[ROWS] else a[ROWS] - k
+    y_free = k if 2 * k < b[ROWS] else b[ROWS] - k
     tables = _log_samples(a[DIVERSITY], x_free) + _log_samples(b[DIVERSITY], y_free)
-    lumps = _SCATTER * math.exp(-tables / 2)
+    variance += _SCATTER * _SCATTER * density * math.exp(-tables)
     if period > 1.5 * step:
         blur = 2 * math.pi / period
-        lumps += (
-            _LATTICE
-            * period
-            / deviation
-            * (1.0 if is_concordance else (1 + blur * blur * paired / k) ** (-k / 2))
-        )
-    doubt += bound * (z + 0.8) * lumps + bound * (width * (z + 0.8)) ** 2 / 8
+        height = 1.0 if is_concordance else (1 + blur * blur * paired / k) ** (-k / 2)
+        spacing = period / deviation
+        variance += (_LATTICE * density * height * spacing * (1 + spacing)) ** 2
     inner_share, outer_share = 1 - outer - edge, outer - edge
     if past > 0:
-        return inner_share, 2 * edge, outer_share, doubt
-    return outer_share, 2 * edge, inner_share, doubt
+        return inner_share, 2 * edge, outer_share, variance
+    return outer_share, 2 * edge, inner_share, variance
 
 
 @inner

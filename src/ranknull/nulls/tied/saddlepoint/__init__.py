@@ -10,7 +10,7 @@ import numpy as np
 
 from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Mask
-from ranknull.nulls.budget import MIN_LOG_P, RTOL
+from ranknull.nulls.budget import MIN_LOG_P
 from ranknull.nulls.numerics.bridge import bridge
 from ranknull.nulls.tails import MAX_TRUSTED_ERROR, Tails
 from ranknull.nulls.tied.designs import Designs
@@ -20,8 +20,6 @@ from ranknull.nulls.tied.saddlepoint.products import ProductSolver
 from ranknull.nulls.tied.saddlepoint.solver import Solver
 from ranknull.nulls.untied.saddlepoint.null import TRUSTED_DEPTH
 
-# Below 1e-4, against so few classes, Kendall's error can be four times an estimate above RTOL.
-_FAR_LOG_P, _MAX_COARSE_CLASSES = -9.2, 8
 # Below 1e-6, shuffles would only report their floor.
 _LOG_P_PAST_SHUFFLES = -14.0
 # Saddlepoints are looked for at these shares of the way from the mean to the end.
@@ -38,12 +36,15 @@ def tails(designs: Designs, rtol: float = 0.01) -> Tails:
 
     A costly second term is added where that could bring the error within `rtol`.
     """
-    tails = _solved(designs, rtol)
-    if designs.form is Form.CONCORDANCE and rtol > RTOL:
-        n_unique = designs.patterns.n_unique
-        is_coarse = np.minimum(n_unique[designs.x], n_unique[designs.y]) <= _MAX_COARSE_CLASSES
-        tails.error[is_coarse & (tails.log_smaller < _FAR_LOG_P) & (tails.error > RTOL)] = np.inf
-    return tails
+    with np.errstate(all="ignore"):
+        if designs.form is not Form.SUM:
+            return Tails(solver_of(designs).tails(rtol))
+        from ranknull.nulls.tied.saddlepoint.sums import SumSolver
+
+        solved = Tails.unknown(len(designs))
+        for members, group in designs.groups():
+            solved.values[members] = SumSolver(group).tails(rtol)
+        return solved
 
 
 def tails_to_the_end(designs: Designs, below: float = math.inf) -> Tails:
@@ -51,10 +52,10 @@ def tails_to_the_end(designs: Designs, below: float = math.inf) -> Tails:
 
     That is slow, so it is not done where the log of the tail is plainly not `below` this.
     """
-    tails = _solved(designs)
-    for k in (~((tails.error <= MAX_TRUSTED_ERROR) | (tails.log_smaller > below))).nonzero()[0]:
-        tails.values[k] = _near_an_end(designs.take([k]), tails.values[k])
-    return tails
+    solved = tails(designs)
+    for k in (~((solved.error <= MAX_TRUSTED_ERROR) | (solved.log_smaller > below))).nonzero()[0]:
+        solved.values[k] = _near_an_end(designs.take([k]), solved.values[k])
+    return solved
 
 
 def deep_tails(designs: Designs) -> Tails:
@@ -69,18 +70,6 @@ def can_be_deep(designs: Designs) -> Mask:
 
 def is_past_shuffles(designs: Designs) -> Mask:
     return tails_to_the_end(designs).log_smaller < _LOG_P_PAST_SHUFFLES
-
-
-def _solved(designs: Designs, rtol: float = 0.01) -> Tails:
-    with np.errstate(all="ignore"):
-        if designs.form is not Form.SUM:
-            return Tails(solver_of(designs).tails(rtol))
-        from ranknull.nulls.tied.saddlepoint.sums import SumSolver
-
-        tails = Tails.unknown(len(designs))
-        for members, group in designs.groups():
-            tails.values[members] = SumSolver(group).tails(rtol)
-        return tails
 
 
 def _near_an_end(design: Designs, solved: Floats) -> Floats:
@@ -109,7 +98,7 @@ def _bridged(
     reach, log_p, width, slope = abs(end - mean), math.log(0.5), abs(end - mean), 0.0
     for share in _ANCHORS[(1 - _ANCHORS) * reach > left]:
         totals = mean + (end - mean) * (share - np.array([0, (1 - share) / 8]))
-        here, before = _solved(design.take([0, 0]).at(totals)).values[:, side]
+        here, before = tails(design.take([0, 0]).at(totals)).values[:, side]
         if log_end < here < before:
             log_p, width = here, (1 - share) * reach
             slope = (before - here) / (width / 8)

@@ -26,6 +26,7 @@ from ranknull.nulls.tied.saddlepoint.solver import (
     FIELDS,
     KURTOSIS,
     LOG_DETERMINANT,
+    LONE_CELL,
     PARITY,
     RATE,
     SPREAD,
@@ -38,6 +39,8 @@ _MAX_STEPS = 100
 _TOLERANCE = 1e-3
 # Allowances for error: from ties spread unevenly in a bin, and from a parity that is not sure.
 _UNEVEN_TIES, _UNSURE_PARITY = 0.002, 0.1
+# A single cell's count can be nearly fixed, and the parity with it.
+_LONE_PARITY = 0.3
 _NEAR_INDEPENDENCE = 0.3
 # log g(m) is t²·(triples/18 + pairs/4) + t⁴·_FOURTH·(m + ½)⁵ + t⁶·_SIXTH·(m + ½)⁷ + ...
 _FOURTH, _SIXTH = -1 / 900, 1 / 19845
@@ -84,7 +87,7 @@ class ConcordanceSolver(Solver):
         )
         if np.count_nonzero(ripple):
             ripple *= self._unblurred()
-        return ripple + hazards * (1 - parity) * _UNSURE_PARITY
+        return ripple + hazards * (1 - parity) * (_UNSURE_PARITY + _LONE_PARITY * solved[:, LONE_CELL])
 
     def _unblurred(self) -> Floats:
         """Return the most of a ripple that the total's quadratic part leaves, near independence."""
@@ -125,25 +128,27 @@ def _solve_each(
         solved[k, TILT], solved[k, RATE], solved[k, VARIANCE], solved[k, LOG_DETERMINANT] = point
         solved[k, KURTOSIS] = _kurtosis(len(rows), len(columns), cells, band)
         solved[k, COARSENESS] = _coarseness(rows, point[0]) + _coarseness(columns, point[0])
-        solved[k, PARITY], solved[k, ENTROPY] = _graininess(rows, columns, n[k], cells[_COUNT])
+        grain = _graininess(rows, columns, n[k], cells[_COUNT])
+        solved[k, PARITY], solved[k, LONE_CELL], solved[k, ENTROPY] = grain
 
 
 @inner
-def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float]:
-    """Return the solver's fields `PARITY` and `ENTROPY`."""
-    tied_in_both, entropy = 0.0, math.log(1 + SPREAD * n)
+def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float, float]:
+    """Return the solver's fields `PARITY`, `LONE_CELL` and `ENTROPY`."""
+    tied_in_both, in_one, entropy = 0.0, 0.0, math.log(1 + SPREAD * n)
     for j in range(len(y)):
         entropy -= math.log(1 + SPREAD * y[j, SIZE])
     for i in range(len(x)):
         ways, x_pairs = 1 / (1 + SPREAD * x[i, SIZE]), _tied_shares(x[i])[0]
         for j in range(len(y)):
             share = count[i, j] / (x[i, SIZE] * y[j, SIZE])
-            tied_in_both += x[i, PAIRS] * y[j, PAIRS] * share * share / 2
+            tied = x[i, PAIRS] * y[j, PAIRS] * share * share / 2
+            tied_in_both, in_one = tied_in_both + tied, tied if tied > in_one else in_one
             # A cell of merged classes stands for two at least.
             own = 1 + SPREAD * count[i, j]
             ways *= own if x_pairs * _tied_shares(y[j])[0] == 1 else own * own
         entropy += math.log(ways)
-    return math.exp(-2 * tied_in_both), entropy / 2
+    return math.exp(-2 * tied_in_both), math.exp(2 * (in_one - tied_in_both)), entropy / 2
 
 
 @inner
