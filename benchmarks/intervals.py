@@ -1,4 +1,4 @@
-"""Coverage and width of 95% intervals, in bivariate normal populations cut into classes."""
+"""Coverage and width of 95% intervals, in bivariate normal populations cut into classes or strata."""
 
 from collections.abc import Iterator
 
@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.harness import Row
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.plain.model import Plain
+from ranknull.nulls.stratified.model import Stratified
 from tests import populations
 
 _NAMES = ("spearman", "kendall", "gaussian", "fisher_yates")
@@ -24,6 +25,15 @@ _CASES = (
     ("5% events", "5% events", (0.95,), (100,), 90),
     ("untied", "untied", (0.995,), (30,), 90),
 )
+# Each design's sizes, and whether they are even enough to stand for strata that differ.
+_STRATA = {
+    "3 strata of 20": ([20] * 3, False),
+    "2 strata of 50 and 13 of 8": ([50] * 2 + [8] * 13, False),
+    "20 strata of 120/k": ([120 // k for k in range(1, 21)], False),
+    "a stratum of 300 and 14 pairs": ([300] + [2] * 14, False),
+    "15 strata of 20": ([20] * 15, True),
+    "60 strata of 3": ([3] * 60, True),
+}
 
 
 def run() -> Iterator[Row]:
@@ -35,6 +45,28 @@ def run() -> Iterator[Row]:
         )
         work = f"{x_kind} against {y_kind}, correlation {' and '.join(map(str, correlations))}"
         yield Row(work, found[:, 0].min(), "%", target, note=f"width {widths}")
+    for design, (rows, is_even) in _STRATA.items():
+        alike = np.vstack([_in_strata(rows, rho, 0) for rho in (*_MODERATE, 0.9)])
+        unlike = _in_strata(rows, 0.4, 0.5)
+        for what, cases, least in (("alike", alike, 93), ("that differ", unlike, 93 * is_even)):
+            note = f"width {cases[:, 1].mean():.1f}×"
+            yield Row(f"{design}, {what}", cases[:, 0].min(), "%", least or None, note=note)
+
+
+def _in_strata(sizes: list[int], rho: float, spread: float) -> np.ndarray:
+    """For Spearman and Kendall: the coverage, and the width over 3.92 standard deviations of r."""
+    x, y, strata = populations.draw_strata(np.random.default_rng(0), sizes, rho, spread, _SAMPLES)
+    found = []
+    for name in _NAMES[:2]:
+        parts = [
+            pairs for _, pairs in Stratified(strata).pair_up(x, y, None, checked_options(name))
+        ]
+        r = np.concatenate([pairs.statistics for pairs in parts])
+        low, high = np.hstack([pairs.intervals(pairs.statistics, 0.95) for pairs in parts])
+        true = populations.value_in_strata(name, sizes, rho, spread)
+        covered = np.mean((low <= true) & (true <= high))
+        found.append((100 * covered, np.mean(high - low) / 3.92 / r.std()))
+    return np.array(found)
 
 
 def _measured(

@@ -47,6 +47,24 @@ def value(name, x_kind, y_kind, rho):
     return a @ cells @ b / (rows @ a**2 * (columns @ b**2)) ** 0.5
 
 
+def draw_strata(rng, sizes, rho, spread, count):
+    """Untied samples in rows, and the strata. Each stratum's atanh(rho) is off by `spread`."""
+    strata = np.arange(len(sizes)).repeat(sizes)
+    own = np.tanh(rng.normal(np.arctanh(rho), spread, (count, len(sizes))))[:, strata]
+    x, noise = rng.normal(size=(2, count, len(strata)))
+    return x + strata, own * x + (1 - own**2) ** 0.5 * noise - strata, strata
+
+
+def value_in_strata(name, sizes, rho, spread):
+    """The mean of Kendall's or Spearman's coefficient over such samples, by Moran's formula."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(40)
+    own, n = np.tanh(np.arctanh(rho) + spread * nodes), np.array(sizes)
+    whole, half = (np.average(np.arcsin(v), weights=weights) / np.pi for v in (own, own / 2))
+    if name == "kendall":
+        return 2 * whole
+    return np.average(6 * (whole + (n - 2) * half) / (n + 1), weights=n * (n - 1) / (n + 1))
+
+
 def _cells(x_edges, y_edges, rho):
     """By the midpoint rule in x, and exactly in y."""
     fine = np.union1d(x_edges, np.linspace(-9, 9, 4001))

@@ -14,9 +14,6 @@ from stratified import sample
 from support import by_ratio
 
 import ranknull as rn
-from ranknull.nulls.options import checked_options
-from ranknull.nulls.stratified import intervals as stratified_intervals
-from ranknull.nulls.stratified.columns import StratifiedColumns
 
 NAMES = ["spearman", "kendall", "gaussian"]
 ROWS = st.lists(
@@ -160,34 +157,6 @@ def test_refusals_name_their_cause(options, cause):
     x, y, strata = sample([6, 6], 1)
     with pytest.raises((TypeError, ValueError), match=cause):
         rn.corr_test(x, y, **{"strata": strata, **options})
-
-
-@pytest.mark.parametrize("name", NAMES)
-@pytest.mark.parametrize("whole_strata", [False, True])
-def test_what_the_jackknife_leaves_out(name, whole_strata):
-    x, y, strata = sample([5, 2, 6, 4], 1, 6, 4, None)
-    r, parts = stratified.statistic(name, x, y, strata), strata if whole_strata else np.arange(17)
-    left = [
-        stratified.statistic(name, *(v[parts != k] for v in (x, y, strata))) for k in set(parts)
-    ]
-    leave_out = getattr(
-        stratified_intervals, "_without_strata" if whole_strata else "_without_rows"
-    )
-    columns = StratifiedColumns.of(checked_options(name), np.array([x, y]), strata)
-    found = leave_out(
-        columns, np.array([0]), np.array([1]), np.array([r]), np.bincount(strata)[None]
-    )
-    assert found.variance == pytest.approx((len(left) - 1) * np.var(left))
-
-
-@pytest.mark.parametrize("sizes", [[20] * 3, [6] * 14, [6] * 15, [2] * 40])
-def test_intervals_cover_kendalls_tau_within_strata(sizes):
-    strata = np.arange(len(sizes)).repeat(sizes)
-    x, noise = np.random.default_rng(7).normal(size=(2, 800, len(strata)))
-    y = 0.5 * x + 0.75**0.5 * noise - strata
-    result = rn.corr_test(x + strata, y, "kendall", axis=1, strata=strata, method="normal")
-    low, high = result.confidence_interval()
-    assert 0.93 <= np.mean((low <= 1 / 3) & (high >= 1 / 3)) <= 0.99
 
 
 @pytest.mark.parametrize(

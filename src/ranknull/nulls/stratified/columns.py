@@ -1,17 +1,31 @@
 """RankedColumns that are ranked within strata, and the statistics of pairs of them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ranknull.coefficients.base import Form
 from ranknull.coefficients.ranks import codes_of
+from ranknull.common.arrays import groups_of
 from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers, Mask
 from ranknull.nulls.options import Options, tidy
 from ranknull.nulls.plain.columns import RankedColumns, sums_of_products
 from ranknull.nulls.tied.patterns import Patterns
+
+
+class PlainStrata(NamedTuple):
+    """Some pairs within strata of one size, each taken for a plain pair."""
+
+    strata: Integers
+    #: An index into [pair, stratum].
+    cells: tuple[Integers, Integers]
+    #: One for each column in each of `strata`, in the order of [column, stratum].
+    columns: RankedColumns
+    x: Integers
+    y: Integers
 
 
 @dataclass(frozen=True)
@@ -128,11 +142,23 @@ class StratifiedColumns:
             return np.add.reduceat(self.scores[x] * self.scores[y], self.bounds[:-1], axis=1)
         totals = np.zeros((len(x), len(self.bounds) - 1))
         is_active = (self.varying[x] >= 0) & (self.varying[y] >= 0)
-        for stratum in np.flatnonzero(is_active.any(0)).tolist():
-            at = is_active[:, stratum]
-            totals[at, stratum] = self.stratum(stratum).statistics(x[at], y[at], True)[1]
+        for _, cells, plain, a, b in self.as_plain(x, y, is_active):
+            totals[cells] = plain.statistics(a, b, needs_totals=True)[1]
         return totals
 
-    def stratum(self, index: int) -> RankedColumns:
-        codes = self.whole.codes[:, self.bounds[index] : self.bounds[index + 1]]
-        return RankedColumns.of_table(self.options, np.where(codes < 0, np.nan, codes))
+    def as_plain(self, x: Integers, y: Integers, is_wanted: Mask) -> Iterator[PlainStrata]:
+        """Yield the wanted cells of [pair, stratum] as pairs of plain columns, a size at a time."""
+        for strata, plain in self._by_size:
+            places, pairs = is_wanted.T[strata].nonzero()
+            if len(pairs):
+                a, b = (side[pairs] * len(strata) + places for side in (x, y))
+                yield PlainStrata(strata, (pairs, strata[places]), plain, a, b)
+
+    @cached_property
+    def _by_size(self) -> list[tuple[Integers, RankedColumns]]:
+        groups = []
+        for size, strata in groups_of(np.diff(self.bounds)):
+            codes = self.whole.codes[:, self.bounds[strata, None] + np.arange(size)]
+            values = np.where(codes < 0, np.nan, codes).reshape(-1, size)
+            groups.append((strata, RankedColumns.of_table(self.options, values)))
+        return groups
