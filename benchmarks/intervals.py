@@ -1,4 +1,4 @@
-"""Coverage and width of 95% intervals, in bivariate normal populations cut into classes or strata."""
+"""Coverage and width of 95% intervals, in bivariate normals cut into classes or strata."""
 
 from collections.abc import Iterator
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ranknull.coefficients.base import Coefficient
 from ranknull.common.types import Floats, Seed
 from ranknull.common.warnings import warn
+from ranknull.inference.axes import AxisLike
 from ranknull.inference.quick import quick_test
 from ranknull.inference.result import CorrelationResult
 from ranknull.inference.samples import Samples
@@ -27,7 +28,7 @@ def corr(
     coefficient: str | Coefficient = "spearman",
     *,
     ties: str = "midrank",
-    axis: int | None = 0,
+    axis: AxisLike = 0,
     nan_policy: str = "propagate",
     rng: Seed = None,
     strata: Any = None,
@@ -42,8 +43,9 @@ def corr(
         As in `corr_test`.
     ties : str, default "midrank"
         How equal values are ranked, as in `corr_test`.
-    axis : int or None, default 0
-        The axis along which the observations lie. None flattens x and y.
+    axis : int, str, tuple or None, default 0
+        The axis along which the observations lie, or its name in an xarray. A tuple flattens those
+        axes, and None all of them.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
         Whether a missing value gives NaN, has its row left out, or is an error.
     rng : int or numpy.random.Generator, optional
@@ -80,7 +82,7 @@ def corr_test(
     alternative: str = "two-sided",
     method: str = "auto",
     ties: str = "midrank",
-    axis: int | None = 0,
+    axis: AxisLike = 0,
     nan_policy: str = "propagate",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -96,7 +98,8 @@ def corr_test(
     ----------
     x, y : array_like
         The two variables, paired by position. Lists, arrays and the columns of pandas, polars and
-        Arrow all serve. Arrays of more dimensions are paired slice by slice along `axis`.
+        Arrow all serve. Arrays of more dimensions are paired slice by slice along `axis`. If
+        pandas or xarray has their labels in different orders, there is a warning.
     coefficient : str or RobustGamma, default "spearman"
         "spearman", "kendall", "gini", "footrule", "r4", "borroni_zenga", "robust_gamma", "pearson",
         or one of the normal scores: "fisher_yates", "filliben" or "gaussian".
@@ -111,8 +114,9 @@ def corr_test(
     ties : str, default "midrank"
         How equal values are ranked. "midrank" gives them their average rank, as SciPy and R do.
         The others are "midrank_raw", "woodbury", "gideon_hollister", "gini_weighted" and "dubois".
-    axis : int or None, default 0
-        The axis along which the observations lie. None flattens x and y.
+    axis : int, str, tuple or None, default 0
+        The axis along which the observations lie, or its name in an xarray. A tuple flattens those
+        axes, and None all of them.
     nan_policy : {"propagate", "omit", "raise"}, default "propagate"
         Whether a missing value gives NaN, has its row left out, or is an error.
     n_resamples : int, default 9999
@@ -142,6 +146,8 @@ def corr_test(
     -----
     ConstantInputWarning
         If a variable is constant. Its result is NaN.
+    UserWarning
+        If over a tenth of the rows are alone in their stratum. They add nothing, but are in `n`.
 
     See Also
     --------
@@ -191,7 +197,7 @@ def result_of(samples: Samples, options: Options, budget: Budget) -> Correlation
 def checked_samples(
     x: object,
     y: object,
-    axis: int | None,
+    axis: AxisLike,
     nan_policy: str,
     options: Options,
     strata: object,

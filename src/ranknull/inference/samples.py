@@ -1,6 +1,5 @@
 """Two arrays as rows of paired samples, with their missing values and their statistics."""
 
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -9,10 +8,12 @@ from numpy.typing import NDArray
 from ranknull.coefficients.robust_gamma import RobustGamma
 from ranknull.common.types import Floats, Integers
 from ranknull.common.warnings import warn
+from ranknull.inference.axes import AxisLike, Layout, layouts_of
 from ranknull.inference.heavy_ties import TieWatch
 from ranknull.inputs import checks
-from ranknull.inputs.containers import as_data, is_pandas
-from ranknull.inputs.labels import as_labels
+from ranknull.inputs.alignment import Axis, Rows, axes_of, places_of, warn_if_reordered
+from ranknull.inputs.containers import as_data
+from ranknull.inputs.labels import as_labels, warn_of_lone_rows
 from ranknull.inputs.names import NAN_POLICIES, choose
 from ranknull.nulls.model import Pairs
 from ranknull.nulls.models import null_model
@@ -43,13 +44,13 @@ class Samples:
         self,
         x: object,
         y: object,
-        axis: int | None,
+        axis: AxisLike,
         nan_policy: str,
         strata: object = None,
         keepdims: bool = False,
     ) -> None:
         policy = choose("nan_policy", nan_policy, NAN_POLICIES)
-        a, b, dimensions = _oriented(x, y, axis)
+        a, b, layouts = _oriented(x, y, axis)
         n, other = a.shape[-1], b.shape[-1]
         if n != other:
             raise ValueError(f"x and y must have the same length; got {n} and {other}")
@@ -61,12 +62,14 @@ class Samples:
             a, b = (np.broadcast_to(side, (*self.shape, n)) for side in (a, b))
         self._x, self._y = a.reshape(-1, n), b.reshape(-1, n)
         gaps = np.isnan(self._x) | np.isnan(self._y)
-        labels = None if strata is None else _labels(strata, n, x, axis)
+        labels = None if strata is None else _labels(strata, n, layouts)
         gaps, self._model = gaps if labels is None else gaps | (labels < 0), null_model(labels)
+        if labels is not None and (policy == "omit" or not gaps.all(0).any()):
+            warn_of_lone_rows(labels, [~gaps if policy == "omit" else np.ones((1, n), bool)])
         is_single = not self.shape
         if keepdims:
-            kept = (1,) * (dimensions - 1) if axis is None else self.shape
-            self.shape = np.expand_dims(np.empty(kept, bool), axis or 0).shape
+            along = max(layouts, key=lambda layout: layout.dimensions).along or (0,)
+            self.shape = np.expand_dims(np.empty(self.shape, bool), along).shape
         self._is_present = ~gaps if np.count_nonzero(gaps) else None
         if self._is_present is None:
             self.sizes = np.zeros(len(gaps), np.int64) + n
@@ -125,49 +128,22 @@ class Samples:
         return values.reshape(self.shape) if self.shape else values.item()
 
 
-def _oriented(x: object, y: object, axis: int | None) -> tuple[Floats, Floats, int]:
+def _oriented(x: object, y: object, axis: AxisLike) -> tuple[Floats, Floats, list[Layout]]:
     a, b = as_data("x", x), as_data("y", y)
     for name, side in (("x", a), ("y", b)):
         if side.values.ndim == 0:
             raise ValueError(f"{name} must be a sequence of numbers, not a single one")
-    dimensions = max(a.values.ndim, b.values.ndim)
-    along = partial(_along, axis=axis, dimensions=dimensions)
-    a, b = a.arranged(along), b.arranged(along)
-    if is_pandas(x, "Series", "DataFrame") and is_pandas(y, "Series", "DataFrame"):
-        _warn_if_reordered(x, y, axis)
-    return a.floats("x"), b.floats("y"), dimensions
+    ndims, axes = [a.values.ndim, b.values.ndim], [axes_of(x), axes_of(y)]
+    of_x, of_y = layouts = layouts_of(axis, ndims, axes)
+    if all(axes):
+        warn_if_reordered("x", of_x.axes, "y", of_y.axes)
+    return a.arranged(of_x.arranged).floats("x"), b.arranged(of_y.arranged).floats("y"), layouts
 
 
-def _labels(strata: Any, n: int, x: object, axis: int | None) -> Integers:
+def _labels(strata: Any, n: int, layouts: list[Layout]) -> Integers:
     labels = as_labels("strata", strata)
-    if len(labels) != n:
-        raise ValueError(f"strata needs a label for each of the {n} rows; got {len(labels)}")
-    if is_pandas(x, "Series", "DataFrame") and is_pandas(strata, "Series"):
-        _warn_if_reordered(x, strata, axis, "strata")
-    return labels
-
-
-def _warn_if_reordered(x: Any, y: Any, axis: int | None, name: str = "y") -> None:
-    if x.ndim == y.ndim:
-        labels = list(zip(x.axes, y.axes, strict=True))
-    else:
-        labels = [tuple(v.axes[(axis or 0) % v.ndim] for v in (x, y))]
-    for a, b in labels:
-        if len(a) == len(b) and not a.equals(b) and set(a) == set(b):
-            warn(
-                f"x and {name} have the same labels in different orders, and are paired by "
-                f"position. To pair them by label, use x.align({name}); to keep this pairing, "
-                "pass arrays."
-            )
-            return
-
-
-def _along(array: NDArray, axis: int | None, dimensions: int) -> NDArray:
-    """Put the observations last. A single column is paired with every slice of the other."""
-    if axis is None:
-        return array.ravel()
-    if not isinstance(axis, int | np.integer) or not -dimensions <= axis < dimensions:
-        raise ValueError(f"axis {axis!r} does not exist in data of {dimensions} dimension(s)")
-    if array.ndim == 1:
-        return array
-    return np.moveaxis(array[(None,) * (dimensions - array.ndim)], axis, -1)
+    rows = [
+        Rows(name, n, layout.axes[-1] if layout.axes else Axis())
+        for name, layout in zip("xy", layouts, strict=True)
+    ]
+    return labels[places_of("strata", strata, len(labels), rows, "rows")]

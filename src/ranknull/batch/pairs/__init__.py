@@ -73,7 +73,8 @@ def pairwise(
         Shows a progress bar.
     strata : str or array_like, optional
         A column's name, in either table, or a label for each sample. Samples are then compared
-        only with those that have the same label.
+        only with those that have the same label. A Series is matched by its index. Labels without
+        ids are an error if they could follow either of two tables whose orders differ.
     confidence_level : float, optional
         Adds each pair's confidence interval at this level, such as 0.95.
 

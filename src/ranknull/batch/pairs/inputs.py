@@ -1,7 +1,7 @@
 """From one table, or two matched on their sample ids, to rows of numbers."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,15 @@ import pandas as pd
 from ranknull.batch.pairs.tables import Table, table_of
 from ranknull.common.types import Floats, Integers
 from ranknull.common.warnings import warn
-from ranknull.inputs.labels import as_labels
+from ranknull.inputs.alignment import (
+    Rows,
+    axes_of,
+    is_plain,
+    places_of,
+    unknown_order,
+    warn_if_reordered,
+)
+from ranknull.inputs.labels import as_labels, warn_of_lone_rows
 from ranknull.inputs.names import choose
 from ranknull.inputs.sparse_rows import SparseRows, blocks_of
 
@@ -40,7 +48,9 @@ def paired_variables(
     in_rows = choose("variables", variables, ("columns", "rows")) == "rows"
     given = {"table": table} if other is None else {"table": table, "other": other}
     strata_name = strata if _is_name(strata, given.values()) else None
-    frames = _read_files(given, in_rows, id_column, strata_name)
+    has_index = any(not is_plain(axis.labels) for axis in axes_of(strata))
+    by_position = "strata" if not (strata is None or strata_name is not None or has_index) else None
+    frames = _read_files(given, in_rows, id_column, strata_name, by_position)
     # One table may hold nothing but the strata.
     fewest = 2 if other is None else int(strata_name is None)
     tables = [
@@ -49,11 +59,12 @@ def paired_variables(
         else table_of(name, value, in_rows, id_column, fewest, strata_name)
         for name, value in given.items()
     ]
-    samples = [slice(None)] if other is None else _matched(*tables)
-    labels = None if strata is None else _strata(strata, strata_name, tables, samples)
+    inputs = list(map(_rows_of, given, tables))
+    inputs = inputs if other is None else _matched(*inputs)
+    labels = None if strata is None else _strata(strata, strata_name, tables, inputs)
     if other is None and labels is None:
         return Variables(tables[0].names, tables[0].values, split=0)
-    used = [(one, rows) for one, rows in zip(tables, samples, strict=True) if len(one.names)]
+    used = [(one, rows.used) for one, rows in zip(tables, inputs, strict=True) if len(one.names)]
     if (count := sum(len(one.names) for one, _ in used)) < 2:
         raise ValueError(f"pairs need 2 or more numeric columns besides the strata; got {count}")
     labelled = slice(None) if labels is None else labels >= 0
@@ -62,7 +73,10 @@ def paired_variables(
     values = SparseRows.of(blocks) if is_sparse else np.concatenate(list(blocks))
     first, *rest = (one.names for one, _ in used)
     labels = labels[labelled] if labels is not None and np.ptp(labels[labelled]) else None
-    return Variables(first.append(rest), values, len(first) * len(rest), labels)
+    names = first.append(rest)
+    if labels is not None:
+        warn_of_lone_rows(labels, (~np.isnan(block) for block in blocks_of(values)), names)
+    return Variables(names, values, len(first) * len(rest), labels)
 
 
 def _is_name(strata: Any, tables: Iterable[Any]) -> bool:
@@ -71,46 +85,36 @@ def _is_name(strata: Any, tables: Iterable[Any]) -> bool:
     return pd.api.types.is_scalar(strata)
 
 
-def _strata(given: Any, name: Any, tables: list[Table], samples: Sequence[Any]) -> Integers:
+def _strata(given: Any, name: Any, tables: list[Table], inputs: list[Rows]) -> Integers:
     """Return the stratum of each sample that is used."""
     if name is not None:
-        pairs = zip(tables, samples, strict=True)
-        if not (named := [one.strata[rows] for one, rows in pairs if one.strata is not None]):
+        pairs = zip(tables, inputs, strict=True)
+        if not (named := [one.strata[rows.used] for one, rows in pairs if one.strata is not None]):
             raise ValueError(
                 f"there is no column {name!r} for the strata; name one, or pass each sample's label"
             )
         labels = named[0]
     else:
-        labels, (_, ids, values, _) = as_labels("strata", given), tables[0]
-        own = given.index if isinstance(given, pd.Series) else None
-        if own is not None and ids is not None and not (own.equals(ids) or _is_plain(own)):
-            if own.has_duplicates or not ids.isin(own).any():
-                raise ValueError("the index of strata does not match the table's; pass an array")
-            labels = np.append(labels, -1)[own.get_indexer(ids)]
-        elif len(labels) != values.shape[1]:
-            raise ValueError(
-                f"strata needs a label for each of the {values.shape[1]} samples; got {len(labels)}"
-            )
-        elif own is not None and ids is not None and not own.equals(ids) and set(own) == set(ids):
-            labels = labels[own.get_indexer(ids)]
-        labels = labels[samples[0]]
+        labels = as_labels("strata", given)
+        labels = np.append(labels, -1)[places_of("strata", given, len(labels), inputs, "samples")]
     if not (labels >= 0).any():
         raise ValueError("no sample has a label in strata")
     return labels
 
 
-def _is_plain(ids: pd.Index) -> bool:
-    return ids.equals(pd.RangeIndex(len(ids)))
+def _rows_of(name: str, table: Table) -> Rows:
+    return Rows(name, table.values.shape[1], table.axis, table.ids)
 
 
 def _read_files(
-    given: dict[str, Any], in_rows: bool, id_column: Any, strata_name: Any
+    given: dict[str, Any], in_rows: bool, id_column: Any, strata_name: Any, by_position: str | None
 ) -> dict[str, pd.DataFrame]:
-    """Read and match files as the command does."""
+    """Read and match files as the command does. `by_position` names an argument without ids."""
     paths = {name: path for name, path in given.items() if isinstance(path, str | os.PathLike)}
     if not paths:
         return {}
     from ranknull.files import read_table
+    from ranknull.files.matching import match
     from ranknull.files.variables import variable_frames
 
     tables = [read_table(path) for path in paths.values()]
@@ -121,19 +125,26 @@ def _read_files(
         has_partner=len(given) > len(paths),
         strata=strata_name if isinstance(strata_name, str) else None,
     )
+    # The frames no longer show the second file's own order, which that argument may have.
+    if by_position and len(tables) == 2 and (ids := match(tables, id_column, in_rows, ())):
+        first, second = (one.labels for one in ids)
+        if len(second) == len(frames[0]) and first != second:
+            raise unknown_order(by_position)
     return dict(zip(paths, frames, strict=True))
 
 
-def _matched(first: Table, second: Table) -> tuple[Any, Any]:
-    """Return where each table has the samples that are in both."""
+def _matched(first: Rows, second: Rows) -> list[Rows]:
+    """Mark, in each table, the samples that are in both."""
     a, b = first.ids, second.ids
-    if a is None or b is None or (_is_plain(a) and _is_plain(b)):
-        if (one := first.values.shape[1]) != (another := second.values.shape[1]):
+    if a is None or b is None or (is_plain(a) and is_plain(b)):
+        if first.length != second.length:
             raise ValueError(
-                f"the tables have {one} and {another} samples and no ids to match them by; "
-                "give both an index, or name an id_column"
+                f"the tables have {first.length} and {second.length} samples and no ids to match "
+                "them by; give both an index, or name an id_column"
             )
-        return slice(None), slice(None)
+        if a is None or b is None:
+            warn_if_reordered(first.name, [first.axis], second.name, [second.axis])
+        return [first, second]
     for ids in (a, b):
         if ids.has_duplicates:
             repeated = ids[ids.duplicated()][0]
@@ -143,4 +154,4 @@ def _matched(first: Table, second: Table) -> tuple[Any, Any]:
         raise ValueError("the two tables have no sample id in common")
     if left_out := len(a) + len(b) - 2 * len(shared):
         warn(f"left out {left_out} sample(s) found in only one table")
-    return a.get_indexer(shared), b.get_indexer(shared)
+    return [rows._replace(used=rows.ids.get_indexer(shared)) for rows in (first, second)]

@@ -9,6 +9,7 @@ import pandas as pd
 from ranknull.common.arrays import chunks
 from ranknull.common.types import Floats, Integers
 from ranknull.common.warnings import warn
+from ranknull.inputs.alignment import Axis, axes_of
 from ranknull.inputs.containers import (
     as_arrow_table,
     as_data,
@@ -29,6 +30,8 @@ class Table(NamedTuple):
     values: Floats | SparseRows
     #: Each sample's stratum, if the table has the variable that names them.
     strata: Integers | None = None
+    #: The samples as their container labels them, which an id column does not change.
+    axis: Axis = Axis()
 
 
 class _Given(NamedTuple):
@@ -48,6 +51,7 @@ def table_of(
         header, index, cells = _opened(name, given)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} is not a table of rows and columns ({error})") from None
+    axis = Axis(None, index) if index is not None else (axes_of(given) or [Axis()])[0]
     if id_column is not None:
         header, index, cells = _with_ids(name, _Given(header, index, cells), id_column)
     count = cells.shape[1] if isinstance(cells, pd.DataFrame) else len(cells)
@@ -65,15 +69,17 @@ def table_of(
     _check_count(name, len(places), 2 if in_rows else fewest)
     labels = labels[places[order]].to_flat_index()
     if not blocks:
-        return Table(labels, index, np.empty((0, _length(cells))), strata)
+        return Table(labels, index, np.empty((0, _length(cells))), strata, axis)
     if not in_rows:
         values = [block.floats(name) for _, block in blocks]
         whole = values[0] if len(values) == 1 else np.concatenate(values)[order]
-        return Table(labels, index, whole, strata)
+        return Table(labels, index, whole, strata, axis)
     rows = joined([block for _, block in blocks]).arranged(lambda values: values[order].T)
     _check_count(name, count := len(rows.values), fewest, "rows")
     names = pd.RangeIndex(count) if index is None else index.to_flat_index()
-    return Table(names, None if header is None else labels, rows.floats(name))
+    if header is None:
+        return Table(names, None, rows.floats(name), axis=(axes_of(given) or [Axis()])[-1])
+    return Table(names, labels, rows.floats(name), axis=Axis(None, labels))
 
 
 def _length(cells: Any) -> int:
@@ -150,7 +156,11 @@ def _with_ids(name: str, given: _Given, id_column: Any) -> _Given:
         return _Given(frame.columns, frame.index, frame)
     column = cells[place := int(header.get_indexer_for([id_column])[0])]
     ids = pd.Index(column.to_pylist() if hasattr(column, "to_pylist") else list(column))
-    return _Given(header.delete(place), ids, cells[:place] + cells[place + 1 :])
+    return _Given(
+        header.delete(place),
+        ids.rename(id_column) if ids.nlevels == 1 else ids,
+        cells[:place] + cells[place + 1 :],
+    )
 
 
 def _blocks(cells: Any, is_used: np.ndarray) -> Iterator[tuple[Integers, Exact]]:

@@ -46,7 +46,7 @@ def _errors(
     concentration = (weights**2).sum(1)
     # A heavy stratum pulls r to itself, so the residuals show only this much of its variance.
     shown = variances * (1 - 2 * weights + concentration[:, None])
-    # The jackknife counts the noise of a pair of rows twice, which in a stratum of two is all of it.
+    # The jackknife counts each pair of rows twice, so it doubles the variance of a stratum of two.
     expected = (shown * (sizes + 2) / (sizes + 6)).sum(1)
     excess = np.maximum((residuals**2).sum(1) - expected, 0) * (1 + concentration)
     sampled = np.interp(n**2 / (sizes**2).sum(1), _FEW_AND_MANY, (0, 1))
