@@ -106,6 +106,17 @@ def test_verdicts(r, n, p, verdict):
     assert one(r, n, p).verdict == verdict
 
 
+@pytest.mark.parametrize("alternative", ["two-sided", "less"])
+def test_kendalls_usual_approximation_is_named(alternative):
+    y = [8, 9, 5, 3, 7, 6, 1, 2, 4, 0]
+    tau, p = stats.kendalltau(range(10), y, method="asymptotic", alternative=alternative)
+    found = one(f"{tau:.2f}", 10, f"{p:.4f}", coefficient="kendall", alternative=alternative)
+    assert (f"{tau:.2f}", found.verdict) == (
+        "-0.60",
+        "disagrees: the reported p fits the normal approximation",
+    )
+
+
 def test_alpha_is_the_user_s():
     assert one(".64", 10, alpha=0.1).verdict == "significant"
 

@@ -136,6 +136,30 @@ def test_critical_values_straddle_alpha(name, n, method, alternative):
     assert (rn.pvalue(liberal, n, name, **options) >= alpha * (1 - 1e-9)).all()
 
 
+@pytest.mark.parametrize("name", ["spearman", "footrule", "r4", "gaussian", "pearson"])
+@pytest.mark.parametrize("n", [5, 12, 100, 700])
+@pytest.mark.parametrize("alternative", ALTERNATIVES)
+def test_no_critical_value_has_a_pvalue_above_its_level(name, n, alternative):
+    alpha = np.r_[0.9, 0.5, 1 - 0.9, 0.05, 0.01, 0.005, 1 / 60, np.geomspace(1e-12, 0.3, 20)]
+    for method in ["auto", *APPROXIMATIONS]:
+        try:
+            r = rn.critical_value(alpha, n, name, alternative=alternative, method=method)
+        except ValueError:
+            assert method in ("saddlepoint", "vggfr")
+            continue
+        assert not np.isnan(r[:2]).any()
+        assert not (rn.pvalue(r, n, name, alternative=alternative, method=method) > alpha).any()
+
+
+@pytest.mark.parametrize("n", [20, 45])
+def test_a_level_that_equals_a_pvalue_gives_its_r_and_a_hair_less_gives_the_next(n):
+    step = 12 / (n**3 - n)
+    p = rn.pvalue(r := 1 - step * np.arange(n**3 // 30, n**3 // 30 + 50), n)
+    assert rn.critical_value(p, n) == pytest.approx(r)
+    assert rn.critical_value(np.nextafter(p, 0), n) == pytest.approx(r + step)
+    assert rn.critical_value(np.nextafter(p, 0), n, bound="liberal") == pytest.approx(r)
+
+
 def test_critical_values_of_pearsons_r():
     n = np.array([3, 30, 1000, 5000])
     t = stats.t.isf(0.025, n - 2)

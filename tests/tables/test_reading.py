@@ -15,7 +15,7 @@ from support import by_ratio
 import ranknull as rn
 from ranknull.building.verify import verify, verify_file
 from ranknull.coefficients import RANK_COEFFICIENTS
-from ranknull.tables import exact, fitted, locations, manifest
+from ranknull.tables import exact, fitted, format, locations, manifest
 
 SPEARMAN = RANK_COEFFICIENTS["spearman"]
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -46,6 +46,15 @@ def test_no_flipped_byte_gives_a_wrong_number(table):
             assert found.counts == expected.counts
             assert np.array_equal(found[:3], expected[:3])
     assert errors > 400
+
+
+@pytest.mark.parametrize("locking", [None, True, False])
+def test_a_table_can_be_open_in_h5py_at_the_same_time(table, locking):
+    with h5py.File(table, locking=locking) as file:
+        assert rn.pvalue(1.0, 9, alternative="greater") == by_ratio(1 / 362880)
+        assert file["9/support"][-1] == 1
+    with format.opened(table), h5py.File(table, locking=locking) as file:
+        assert list(file) == ["9"]
 
 
 def truncate(path):

@@ -1,7 +1,8 @@
 """Correlations of normal scores: Fisher and Yates's, Filliben's, and the Gaussian."""
 
 from abc import abstractmethod
-from functools import lru_cache
+from functools import lru_cache, partial
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,8 +71,8 @@ class _NormalScores(ProductCoefficient):
 
     def count(self, n: int) -> Count:
         if n <= LARGEST_N_TO_SORT:
-            return SortedValueCount(n, self._matrices, lambda sums: sums[0])
-        return GriddedScoreCount(n, lambda n: _all_scores(self, n))
+            return SortedValueCount(n, self._matrices, itemgetter(0))
+        return GriddedScoreCount(n, partial(_all_scores, self))
 
     def _matrices(self, n: int) -> Floats:
         scores = _all_scores(self, n)

@@ -169,10 +169,10 @@ def critical_value(
     """
     alternative = choose("alternative", alternative, ALTERNATIVES)
     liberal = choose("bound", bound, ("conservative", "liberal")) == "liberal"
-    tails = checks.as_probabilities("alpha", alpha) / (2 if alternative == "two-sided" else 1)
+    levels = np.asarray(checks.as_probabilities("alpha", alpha))
     return _by_size(
-        lambda null, tail: null._critical(tail, -1 if alternative == "less" else 1, liberal),
-        {"alpha": np.asarray(tails), "n": checks.as_sizes(n)},
+        lambda null, own: null._critical_values(own, alternative, liberal),
+        {"alpha": levels, "n": checks.as_sizes(n)},
         coefficient,
         method,
     )

@@ -59,7 +59,9 @@ def opened(path: Path) -> Iterator[Group]:
     if not os.access(path, os.R_OK):
         raise TableError(f"the table {path} cannot be read; check that it exists and is readable")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        # HDF5 shares a file among the handles of one driver, which must then agree on locking.
+        # Under another driver than the default, ours is apart from any that the user has open.
+        with h5py.File(path, "r", driver="stdio", locking=False) as file:
             version = int(file.attrs["format_version"])
             if version > FORMAT_VERSION:
                 raise TableError(

@@ -1,14 +1,19 @@
 """The range of p behind one reported result, and what that says about the report."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import log_ndtr
 
 import ranknull
 from ranknull.batch.recheck.attainable import attainable_values
 from ranknull.batch.recheck.claims import Claim
 from ranknull.batch.recheck.printed import ReportedP
+from ranknull.common.types import Floats
+from ranknull.nulls.tails import log_pvalues
 from ranknull.nulls.untied.pvalues import bounds_under, pvalues_under
 
 # A p-value that equals a printed bound must not miss it by a rounding error.
@@ -66,13 +71,21 @@ def _overlaps(reported: ReportedP, low: float, high: float) -> bool:
 
 def _test_that_gives_the_report(claim: Claim) -> str | None:
     assert claim.p is not None
-    rivals = {"the t approximation": ("student", claim.alternative)} if claim.n > 2 else {}
+    return next((name for name, p in _rivals(claim) if _overlaps(claim.p, p.min(), p.max())), None)
+
+
+def _rivals(claim: Claim) -> Iterator[tuple[str, Floats]]:
+    """Yield the tests that a report may have used, the likeliest first, with their p-values."""
+    pvalue = partial(ranknull.pvalue, claim.r, claim.n, claim.coefficient)
+    if claim.coefficient == "kendall":
+        yield "the normal approximation", _usual_for_kendall(claim)
+    if claim.n > 2:
+        yield "the t approximation", pvalue(alternative=claim.alternative, method="student")
     if claim.alternative == "two-sided":
-        rivals["a one-sided test"] = ("auto", "greater" if claim.r.value > 0 else "less")
-    for name, (method, alternative) in rivals.items():
-        p = ranknull.pvalue(
-            claim.r, claim.n, claim.coefficient, alternative=alternative, method=method
-        )
-        if _overlaps(claim.p, p.min(), p.max()):
-            return name
-    return None
+        yield "a one-sided test", pvalue(alternative="greater" if claim.r.value > 0 else "less")
+
+
+def _usual_for_kendall(claim: Claim) -> Floats:
+    """Return the normal p-values without a correction for continuity, as most software does."""
+    z = np.array(claim.r) / math.sqrt(ranknull.null("kendall", claim.n).var())
+    return np.exp(log_pvalues(log_ndtr(-z), log_ndtr(z), claim.alternative))

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ranknull.common.types import Floats
+from ranknull.common.types import Floats, Mask
+
+# A level is lowered by these shares, in turn, until rounding no longer spoils its critical value.
+_SHORTFALLS = 8.0 ** np.arange(-17, 0)
 
 
 class Null(ABC):
@@ -214,6 +217,26 @@ class Null(ABC):
     @abstractmethod
     def _critical(self, alpha: Floats, sign: int, liberal: bool) -> Floats:
         """Return one-sided critical values, in the upper tail (`sign` 1) or the lower (-1)."""
+
+    def _critical_values(self, alpha: Floats, alternative: str, liberal: bool) -> Floats:
+        """Return critical values, of which the conservative have p ≤ alpha to the last digit."""
+        sign, sides = -1 if alternative == "less" else 1, 2 if alternative == "two-sided" else 1
+        tails, left = alpha / sides, np.arange(len(alpha))
+        r = self._critical(tails, sign, liberal=False)
+        for shortfall in _SHORTFALLS:
+            if not len(left := left[self._misses(r[left], alpha[left], alternative)]):
+                break
+            tails[left] = alpha[left] / sides * (1 - shortfall)
+            r[left] = self._critical(tails[left], sign, liberal=False)
+        r = self._critical(tails, sign, liberal) if liberal else r
+        r[left] = np.nan
+        return r
+
+    def _misses(self, r: Floats, alpha: Floats, alternative: str) -> Mask:
+        """Tell which of these critical values have a p-value above their level."""
+        if (misses := ~np.isnan(r)).any():
+            misses[misses] = self._pvalues(r[misses], alternative, False) > alpha[misses]
+        return misses
 
     def _critical_source(self, alpha: float) -> str:
         """Say where the one-sided critical value comes from, which the p-values may not."""

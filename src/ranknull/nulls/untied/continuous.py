@@ -101,4 +101,4 @@ class ContinuousNull(Null):
         is_reachable = (r <= end.value + ROUNDING) & (np.log(alpha) >= end.log_p - ROUNDING)
         if step:
             r = end.value - step * (np.floor((end.value - r + ROUNDING) / step) + liberal)
-        return np.where(is_reachable, sign * r + 0.0, np.nan)
+        return np.where(is_reachable, sign * np.minimum(r, end.value) + 0.0, np.nan)

@@ -94,7 +94,7 @@ class ExactNull(Null):
         null: Counted,
         source: str,
         is_symmetric: bool = False,
-        integer_counts: Callable[[], tuple[int, ...] | None] = lambda: None,
+        integer_counts: Callable[[], tuple[int, ...] | None] | None = None,
     ) -> None:
         self._null, self.source, self._is_sure = null, source, null.radius is None
         self._is_symmetric, self._integer_counts = is_symmetric, integer_counts
@@ -115,7 +115,7 @@ class ExactNull(Null):
 
     @cached_property
     def _counts(self) -> tuple[int, ...] | None:
-        return self._null.counts or self._integer_counts()
+        return self._null.counts or (self._integer_counts() if self._integer_counts else None)
 
     def mean(self) -> float:
         return 0.0 if self._is_symmetric else float(self.pmf @ self._null.support)

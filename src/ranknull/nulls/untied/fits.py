@@ -1,13 +1,13 @@
 """Curves that are fitted to a null's moments: VGGFR, Pearson's, Student's t and the normal."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ranknull.coefficients.base import Moments, RankCoefficient
-from ranknull.common.types import Floats
+from ranknull.common.types import Floats, Mask
 from ranknull.distributions.vggfr_fit_record import VGGFRFit
 from ranknull.nulls.numerics.interpolation import Interpolated
 from ranknull.nulls.tails import LOG_2, never_zero
@@ -18,6 +18,8 @@ from ranknull.tables.fitted import PEARSON, VGGFR, Arrays
 Curve = Any  # a distribution of ranknull.distributions
 
 _MIN_TO_INTERPOLATE = 16_384
+# A tabulated point is moved out by this share, so that the curve's tail there is not above alpha.
+_MARGIN = 1e-13
 
 
 class FittedNull(ContinuousNull):
@@ -40,12 +42,10 @@ class FittedNull(ContinuousNull):
         return self._make_curve()
 
     def _log_beyond(self, x: Floats, sign: int) -> Floats:
-        def log_tail(x: Floats) -> Floats:
-            return self._curve.logsf(x) if sign > 0 else self._curve.logcdf(-x)
-
         if len(x) < _MIN_TO_INTERPOLATE:
-            return log_tail(x)
+            return _log_tail(self._curve, sign, x)
         if sign not in self._interpolated:
+            log_tail = partial(_log_tail, self._curve, sign)
             self._interpolated[sign] = Interpolated(log_tail, self.var() ** 0.5)
         return self._interpolated[sign](x)
 
@@ -56,6 +56,11 @@ class FittedNull(ContinuousNull):
             points[is_live] = self._curve.isf(live) if sign > 0 else -self._curve.ppf(live)
         return points
 
+    def _misses(self, r: Floats, alpha: Floats, alternative: str) -> Mask:
+        misses = np.isnan(self._tabulated(alpha / (2 if alternative == "two-sided" else 1), 1))
+        misses[misses] = super()._misses(r[misses], alpha[misses], alternative)
+        return misses
+
     def _critical_source(self, alpha: float) -> str:
         return self.source if np.isnan(self._tabulated(np.array([alpha]), 1)[0]) else "table"
 
@@ -65,7 +70,11 @@ class FittedNull(ContinuousNull):
         arrays, row = self._quantiles
         column = on_grid(q, arrays["alpha"])
         points = sign * arrays["upper" if sign > 0 else "lower"][row, column]
-        return np.where(column >= 0, points, np.nan)
+        return np.where(column >= 0, points + _MARGIN * np.abs(points), np.nan)
+
+
+def _log_tail(curve: Curve, sign: int, x: Floats) -> Floats:
+    return curve.logsf(x) if sign > 0 else curve.logcdf(-x)
 
 
 def on_grid(values: Floats, grid: Floats) -> Any:
@@ -91,13 +100,14 @@ def fit_vggfr(moments: Moments) -> VGGFRFit:
     return vggfr.fit(moments.mu2, moments.mu4)
 
 
+def vggfr_curve(fit: VGGFRFit) -> Curve:
+    from ranknull.distributions import vggfr
+
+    return vggfr.VGGFR(fit.lambda1, fit.lambda2)
+
+
 def vggfr_null(outline: Outline, fit: VGGFRFit, source: str) -> FittedNull:
-    def make_curve() -> Curve:
-        from ranknull.distributions import vggfr
-
-        return vggfr.VGGFR(fit.lambda1, fit.lambda2)
-
-    return FittedNull("vggfr", source, outline, make_curve)
+    return FittedNull("vggfr", source, outline, partial(vggfr_curve, fit))
 
 
 def pearson_curve(moments: Moments) -> Curve:
@@ -111,7 +121,7 @@ def pearson_curve_null(outline: Outline, tabulated: tuple[str, int] | None = Non
         raise ValueError("no Pearson curve has the moments of a null with only two values")
     quantiles = PEARSON.row(*tabulated) if tabulated else None
     return FittedNull(
-        "pearson_curve", "live", outline, lambda: pearson_curve(outline.moments), quantiles
+        "pearson_curve", "live", outline, partial(pearson_curve, outline.moments), quantiles
     )
 
 
@@ -133,7 +143,7 @@ class StudentNull(FittedNull):
             raise ValueError("Student's t has no degrees of freedom left at n = 2")
         quantiles = PEARSON.row(*tabulated) if tabulated else None
         super().__init__(
-            "student", "live", outline, lambda: student_curve(outline.moments), quantiles
+            "student", "live", outline, partial(student_curve, outline.moments), quantiles
         )
         self._shift, self._log_floor = 0.0, log_floor
         upper, lower = (outline.end(sign)._replace(log_p=log_floor - LOG_2) for sign in (1, -1))
@@ -150,10 +160,11 @@ class StudentNull(FittedNull):
         return np.where(log_p > -np.inf, never_zero(log_p), 0.0)
 
 
+def normal_curve(moments: Moments) -> Curve:
+    from ranknull.distributions import pearson
+
+    return pearson.distribution(0, mean=moments.mean, sd=moments.mu2**0.5)
+
+
 def normal_null(outline: Outline) -> FittedNull:
-    def make_curve() -> Curve:
-        from ranknull.distributions import pearson
-
-        return pearson.distribution(0, mean=outline.moments.mean, sd=outline.moments.mu2**0.5)
-
-    return FittedNull("normal", "live", outline, make_curve)
+    return FittedNull("normal", "live", outline, partial(normal_curve, outline.moments))

@@ -1,6 +1,7 @@
 """Knots without ties: tabulated rungs for a linear coefficient, a closed form for Kendall's."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -23,16 +24,16 @@ def untied_saddlepoint(coefficient: RankCoefficient, n: int, outline: Outline) -
         raise ValueError("it needs a linear coefficient or Kendall's")
     if n < SMALLEST_N:
         raise ValueError(f"it needs n of {SMALLEST_N} or more")
+    return SaddlepointNull(outline, n, partial(_knots, coefficient, n, outline))
+
+
+def _knots(coefficient: LinearCoefficient | Kendall, n: int, outline: Outline, sign: int) -> Knots:
     moments = outline.moments
     unit = math.sqrt(moments.mu2 * (n - 1)) / n
-
-    def knots(sign: int) -> Knots:
-        scale = Scale(n, unit, moments.mu2, sign * moments.skewness, outline.step)
-        if isinstance(coefficient, Kendall):
-            return _kendall_knots(n, scale)
-        return knots_of(_rungs(coefficient, n, sign), scale, BINS if n > BINS else None)
-
-    return SaddlepointNull(outline, n, knots)
+    scale = Scale(n, unit, moments.mu2, sign * moments.skewness, outline.step)
+    if isinstance(coefficient, Kendall):
+        return _kendall_knots(n, scale)
+    return knots_of(_rungs(coefficient, n, sign), scale, BINS if n > BINS else None)
 
 
 def climb_untied(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:
