@@ -53,3 +53,15 @@ def test_bad_flags_name_their_cause(ranknull, saved, flags, cause):
 def test_groups_that_differ_only_in_spelling_get_a_note(ranknull, saved):
     run = ranknull("test", saved(SITES.replace("s1,n", "s1,N")), "a", "b", "--strata", "site")
     assert run.status == 0 and "took 'n' and 'N' for different groups" in run.err
+
+
+@pytest.mark.parametrize("command", [["test", "a", "b"], ["pairs", "--confidence-level", 0.95]])
+def test_notes_on_what_strata_hide(ranknull, saved, command):
+    def notes(cells):
+        path = saved("site,a,b\n" + "".join(f"s{site},{a},{b}\n" for site, a, b in cells))
+        return ranknull(command[0], path, *command[1:], "--strata", "site").err
+
+    assert "only 8 of the 289 rows count" in notes((max(k, 7), k, k * k) for k in range(289))
+    seven_to_three = [(s, k, k * k if s < 7 else -k) for s in range(10) for k in range(8)]
+    assert "the interval spans 0 for 1 significant pair" in notes(seven_to_three)
+    assert not {"spans", "alone"} & set(notes(seven_to_three[:60]).split())

@@ -81,3 +81,15 @@ def test_the_exact_mantel_haenszel_test(name):
     cells = [7, 3, 2, 8, 5, 5, 1, 9, 9, 2, 4, 5]
     site, x, y = np.indices((3, 2, 2)).reshape(3, -1).repeat(cells, axis=1)
     assert greater(x, y, name, strata=site) == by_ratio(7.96826295679e-4)
+
+
+def test_a_change_of_spread_misleads_the_test_and_not_the_interval():
+    x, noise = np.random.default_rng(0).normal(size=(2, 2000, 200))
+    is_few = np.arange(200) < 40
+    for result in (
+        rn.corr_test(x, abs(x) * noise, "kendall", axis=1),
+        rn.corr_test(is_few, np.where(is_few, 4, 1) * noise, axis=1, method="normal"),
+    ):
+        low, high = result.confidence_interval()
+        assert np.mean(result.pvalue <= 0.05) == pytest.approx(0.15, abs=0.025)
+        assert np.mean((low > 0) | (high < 0)) == pytest.approx(0.05, abs=0.015)

@@ -6,6 +6,9 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
 
 from ranknull.files.errors import counted as counted
 from ranknull.files.rendering import text_cell
@@ -23,6 +26,15 @@ _AT_THE_COMMAND_LINE = {
 
 def note(message: object) -> None:
     _say("note", message)
+
+
+def note_intervals_in_strata(pvalue: Any, low: Any, high: Any, level: float) -> None:
+    """Explain any significant result whose interval spans 0."""
+    if count := np.count_nonzero((pvalue <= 1 - level) & (low < 0) & (high > 0)):
+        note(
+            f"the interval spans 0 for {counted(count, 'significant pair')}. The p-value is about "
+            "these strata. With many, the interval is about others like them, which may differ."
+        )
 
 
 def error(message: object) -> None:

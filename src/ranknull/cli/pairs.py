@@ -112,6 +112,9 @@ def run(given: Namespace) -> None:
             result = pairs_report.results_with_report(given, paths, study, notes, progress)
     if undefined := int(result["pvalue"].isna().sum()):
         messages.note(f"no p-value for {messages.counted(undefined, 'pair')}; see the notes.")
+    if study.variables.strata is not None and (level := study.options.level):
+        ends = result["ci_low"], result["ci_high"]
+        messages.note_intervals_in_strata(result["pvalue_adjusted"], *ends, level)
     if given.matrix is not None:
         result = _as_matrix(result, given.matrix)
     elif output.is_for_people(given):

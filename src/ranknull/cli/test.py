@@ -47,6 +47,9 @@ def run(given: Namespace) -> None:
         result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
         rows.append(names | _fields(result, len(table), given.confidence_level))
         rows[-1] |= {} if strata is None else {"strata": table.find(given.strata)}
+        if strata is not None:
+            ends = rows[-1]["confidence_low"], rows[-1]["confidence_high"]
+            messages.note_intervals_in_strata(result.pvalue, *ends, given.confidence_level)
     if output.is_for_people(given):
         output.write_paragraphs(given, list(map(_paragraph, rows)), [given.file])
     else:

@@ -93,6 +93,7 @@ def corr_test(
 
     The p-value is the share of all ways to pair the values of x with those of y that give a
     correlation at least as extreme as the observed one. So it allows for the ties in these data.
+    It tests independence, and not that the coefficient is 0; `confidence_interval` judges that.
 
     Parameters
     ----------

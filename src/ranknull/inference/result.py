@@ -92,6 +92,9 @@ class CorrelationResult:
         The interval is two-sided, whatever the test's alternative. It is approximate, so it can
         disagree with a p-value that is near the matching level.
 
+        Within many strata, it is for other strata like these, while the p-value is about these
+        alone. So where the association differs between strata, it can span 0 though p is small.
+
         Parameters
         ----------
         confidence_level : float, default 0.95
