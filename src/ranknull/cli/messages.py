@@ -30,7 +30,7 @@ def note(message: object) -> None:
 
 def note_intervals_in_strata(pvalue: Any, low: Any, high: Any, level: float) -> None:
     """Explain any significant result whose interval spans 0."""
-    if count := np.count_nonzero((pvalue <= 1 - level) & (low < 0) & (high > 0)):
+    if count := int(np.sum((pvalue <= 1 - level) & (low < 0) & (high > 0))):
         note(
             f"the interval spans 0 for {counted(count, 'significant pair')}. The p-value is about "
             "these strata. With many, the interval is about others like them, which may differ."

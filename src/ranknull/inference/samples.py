@@ -64,8 +64,8 @@ class Samples:
         gaps = np.isnan(self._x) | np.isnan(self._y)
         labels = None if strata is None else _labels(strata, n, layouts)
         gaps, self._model = gaps if labels is None else gaps | (labels < 0), null_model(labels)
-        if labels is not None and (policy == "omit" or not gaps.all(0).any()):
-            warn_of_lone_rows(labels, [~gaps if policy == "omit" else np.ones((1, n), bool)])
+        if labels is not None:
+            warn_of_lone_rows(labels, [~(gaps if policy == "omit" else gaps[~gaps.any(1)])])
         is_single = not self.shape
         if keepdims:
             along = max(layouts, key=lambda layout: layout.dimensions).along or (0,)
