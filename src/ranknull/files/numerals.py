@@ -1,8 +1,9 @@
-"""One cell as a number, under a given decimal mark."""
+"""Read one cell as a number, under a given decimal mark."""
 
 import math
 import re
 import unicodedata
+from fractions import Fraction
 
 from .grid import Cell
 
@@ -11,15 +12,16 @@ MISSING = frozenset(
 )
 # These can also be answers, as None is on a scale of pain.
 MISSING_IN_WORDS = frozenset(
-    {"none", "missing"}
-    | {
-        f"{prefix}not {word}"
-        for prefix in ("", "missing: ")
-        for word in ("provided", "collected", "applicable", "available")
-    }
+    {"none", "missing", "restricted access"}
+    | {f"not {word}" for word in ("provided", "collected", "applicable", "available")}
 )
 _GAPS = MISSING | MISSING_IN_WORDS
 _LIMIT = re.compile(r"([<>]=?|[≤≥])\s*(.+)")
+# Such as the ends of 125 b, 13.1*, 4.2 (p) and 7[1].
+_FLAGGED = re.compile(
+    r"(.{0,40}?[^\s*†‡§#^!?])\s*"
+    r"((?:[^\W\d_]{1,3}|[*†‡§#^!?]+|\([^\W\d]{1,3}\)|\[\w{1,3}\])(?: ?[*†‡§]+)?)"
+)
 _LOOKALIKES = str.maketrans("−–‐‑’", "----'", "\u200b\u200e\u200f\u2060\ufeff")
 _UNIT = re.compile(r"([+-]?) ?([$€£¥₹]) ?(.+)|(.+?) ?([$€£¥₹%])")
 
@@ -36,12 +38,13 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def is_missing(text: str) -> bool:
-    """Whether a cell is empty, or one of the usual ways to write "no value"."""
-    return text.strip().lower() in _GAPS
+    """Return whether a cell is empty, or one of the usual ways to write "no value"."""
+    key = text.strip().lower()
+    return key in _GAPS or key.startswith("missing:")
 
 
 def to_number(cell: Cell, decimal: str) -> float | None:
-    """The cell's value, NaN if it is missing, or None if it isn't a number."""
+    """Return the cell's value, NaN if it is missing, or None if it isn't a number."""
     if not isinstance(cell, str):
         return float(cell)
     # Python would read a label such as 1_2 as twelve.
@@ -65,8 +68,30 @@ def to_number(cell: Cell, decimal: str) -> float | None:
         return None
 
 
+def unrounded(cell: Cell, value: float) -> Fraction | float:
+    """Return the number in a cell with all its digits, given the float that it was read as."""
+    if isinstance(cell, str) and math.isfinite(value):
+        for mark in (mark for mark in ".," if to_number(cell, mark) == value != 0):
+            return Fraction(_plain_characters(cell).translate(_TO_PLAIN[mark]))
+    return cell if isinstance(cell, int) and float(cell) == value else value
+
+
+def to_whole_number(text: str, decimal: str | None = None) -> int | None:
+    """Return the value of a setting such as 1,000, or None if it isn't surely a whole number.
+
+    A point is taken to separate thousands only where `decimal` is known to be the comma.
+    """
+    if re.fullmatch(rf"[1-9]\d?\d?{re.escape(decimal or '.')}000", text):
+        return None
+    value = to_number(text, decimal or ".")
+    if value is None or not value.is_integer():
+        return None
+    # A seed may have more digits than a float holds.
+    return int(text) if text.isdecimal() else int(value)
+
+
 def is_number(cell: Cell) -> bool:
-    """Whether the cell has a value under either decimal mark, perhaps with a unit."""
+    """Return whether the cell has a value under either decimal mark, perhaps with a unit."""
     if isinstance(cell, str) and cell.replace(".", "", 1).isdecimal():
         return True
     values = (to_number(split_unit(cell)[0], mark) for mark in ".,")
@@ -82,6 +107,15 @@ def split_limit(cell: Cell) -> tuple[str, Cell]:
     if isinstance(cell, str) and (match := _LIMIT.match(cell)) and is_number(match[2]):
         return match[1], match[2]
     return "", cell
+
+
+def split_flag(cell: Cell) -> tuple[Cell, str]:
+    """Take a flag off a number or a limit, or off a sign that stands for none, as in ": c"."""
+    if isinstance(cell, str) and (match := _FLAGGED.fullmatch(cell)):
+        is_sign = len(match[1]) == 1 and not match[1].isalnum() and " " in cell
+        if is_sign or is_number(split_limit(match[1])[1]):
+            return match[1], match[2]
+    return cell, ""
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:

@@ -1,4 +1,4 @@
-"""`read_table`: any supported file in, a Table out."""
+"""Read any supported file into a Table."""
 
 import hashlib
 import os
@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ranknull.common.warnings import warn
 
+from .advice import tried
 from .delimited import read_delimited
 from .errors import InputError, blamed_on
 from .layout import Layout, lay_out
@@ -28,8 +29,9 @@ _NOT_TABLES = {
     "scipy.io.mmread, and pass that to ranknull.pairwise as a sparse matrix.",
     rb"#Compressed Format: groupIndex": "a compressed mothur count table. Write it in full, with "
     "count.seqs(count=..., compress=f).",
-    rb'\x89HDF|\{.{0,500}"Biological Observation Matrix': "an HDF5 or biom file. Export its "
-    "table as text, as 'biom convert --to-tsv' does.",
+    rb'\x89HDF(?s:.*)biom-format|\{.{0,500}"Biological Observation Matrix': "a biom file. Export "
+    "its table as text, with 'biom convert --to-tsv'.",
+    rb"\x89HDF": "an HDF5 file. Load it in Python, and pass the matrix to ranknull.pairwise.",
 }
 
 
@@ -53,7 +55,7 @@ def read_table(
 def read_tables(
     paths: Sequence[str | os.PathLike[str]], options: ReadOptions, *, fields: Sequence[str] = ()
 ) -> list[Table]:
-    """If just one of two files can't be read without the options about rows, they are its own."""
+    """Read each file. If just one of two needs the options about rows, they are its own."""
     sources, contents = [], []
     for path in paths:
         sources.append("standard input" if os.fspath(path) == STANDARD_INPUT else os.fspath(path))
@@ -67,7 +69,12 @@ def read_tables(
         if at is not None and _is_sound(contents[at], options):
             own[1 - at] = general
             warn(f"applied the row numbers to {sources[at]} only.")
-    return [_table(*file, fields) for file in zip(contents, sources, own, strict=True)]
+    tables = [_table(*file, fields) for file in zip(contents, sources, own, strict=True)]
+    for condition in options.where:
+        if not any(table.subset and condition in table.subset.conditions for table in tables):
+            name = condition.partition("=")[0]
+            raise InputError(" ".join(table.why_absent(name) for table in tables))
+    return tables
 
 
 def _is_sound(data: bytes, options: ReadOptions) -> bool:
@@ -81,8 +88,12 @@ def _is_sound(data: bytes, options: ReadOptions) -> bool:
 
 def _table(data: bytes, source: str, options: ReadOptions, fields: Sequence[str]) -> Table:
     with blamed_on(source):
-        sha256, layout = hashlib.sha256(data).hexdigest(), _parse(data, options, fields)
-    return Table(layout, source, sha256, options)
+        try:
+            layout = _parse(data, options, fields)
+        except InputError as fault:
+            cures = tried(fault.advice, options, lambda changed: _parse(data, changed, fields))
+            raise InputError(f"{fault}{f' Pass {cures}.' * bool(cures)}") from fault.__cause__
+    return Table(layout, source, hashlib.sha256(data).hexdigest(), options)
 
 
 def _parse(data: bytes, options: ReadOptions, fields: Sequence[str]) -> Layout:
@@ -92,9 +103,9 @@ def _parse(data: bytes, options: ReadOptions, fields: Sequence[str]) -> Layout:
         if re.match(sign, data):
             raise InputError(f"this is {what}")
     if match := _TYPED.match(data):
-        from .typed import READERS
+        from .typed import READERS, keep_subset
 
-        return READERS[match.lastgroup or ""](data)
+        return keep_subset(READERS[match.lastgroup or ""](data), options.where)
     if data.startswith(_WORKBOOKS):
         from .workbook import read_workbook
 

@@ -1,22 +1,31 @@
-"""Values as people record them: detection limits, words on a scale, dates and codes for gaps."""
+"""Read values as people record them: detection limits, scales, dates and codes for gaps."""
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ranknull.common.types import Floats
 
-from .errors import CellError, listed, shown
+from .advice import as_flags
+from .errors import Advice, CellError, listed, shown
 from .names import folded
 from .numerals import is_missing
 
 _DAYS = [f"{day}/{year}" for day in ("%d/%m", "%m/%d", "%d/%b", "%b/%d") for year in ("%Y", "%y")]
 _DAYS += ["%Y/%m/%d", "%y/%m/%d", "%d/%B/%Y", "%B/%d/%Y", "%b/%Y", "%B/%Y", "%m/%Y"]
+_PLAIN_ISO = r"\d{4}-\d\d-\d\d([ T][\d:.]+)?"
 _CLOCK = r"(?i)^(.*?)[, ]*(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)?(?: UTC| GMT)?)?$"
 _BETWEEN_PARTS = re.compile(r"[-/,. ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d)", re.IGNORECASE)
-_NINES = [float("9" * digits + end) for digits in range(2, 8) for end in ("", ".9", ".99")]
-_CODES = np.array([*_NINES, *np.negative(_NINES), -9, -666, -888, -8888, -32768])
+# Python and pandas write a duration as "1 day, 6:00:00". Excel counts its days from 1900.
+_WHOLE_DAYS = r"^(?:1900-01-(?=\d\d$))?(-?\d+(?= days?)|(?<=-)\d\d$)(?: days?,? ?\+?)?$"
+_NINES = [float("9" * n + "." + "9" * decimals) for n in range(1, 8) for decimals in range(5)][1:]
+_OTHER_DIGITS = [float(digit * n) for digit in "678" for n in range(2, 7)]
+_CODES = np.array([*_NINES, *_OTHER_DIGITS, 1e20, 1e30])
+_CODES = np.array([*_CODES, *-_CODES, -9, -32767, -32768])
 
 
 def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) -> Iterator[str]:
@@ -27,15 +36,16 @@ def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) ->
         ]
         if not rows:
             continue
-        seen = way * values
-        widest = max(rows, key=lambda row: (seen[row], signs[row] != marks[0]))
-        limit, written = seen[widest], shown(cells[widest])
-        inside = (seen < limit) | ((seen == limit) & (signs[widest] != marks[0]))
-        inside[rows] = seen[rows] != limit
+        oriented = way * values
+        widest = max(rows, key=lambda row: (oriented[row], signs[row] != marks[0]))
+        limit, written = oriented[widest], shown(cells[widest])
+        inside = (oriented < limit) | ((oriented == limit) & (signs[widest] != marks[0]))
+        inside[rows] = oriented[rows] != limit
         if inside.any():
             row = int(inside.argmax())
             if values[row] < 0 and values[row] in _CODES and row not in rows:
-                raise CellError(row, f"looks like a code. If so, pass --missing {cells[row]}.")
+                advice = Advice({"missing": [cells[row]]}, "if it is one")
+                raise CellError(row, "looks like a code for a gap.", advice)
             clash = "is another limit than" if row in rows else f"lies {side} the limit"
             raise CellError(
                 row,
@@ -50,38 +60,39 @@ def tie_at_limits(values: Floats, signs: Sequence[str], cells: Sequence[str]) ->
 
 
 def on_scale(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> Floats | None:
-    """Each cell's step on a scale that has them all. A step may be a word such as None."""
+    """Return each cell's step on a scale that has them all. A step may be a word such as None."""
     keys = {cell: folded(cell) for cell in set(cells)}
-    found = []
+    readings = []
     for scale in scales:
         steps = {step: float(at) for at, step in enumerate(scale, start=1)}
         if all(key in steps or is_missing(key) for key in keys.values()):
-            found.append(np.array([steps.get(keys[cell], np.nan) for cell in cells]))
-    found.sort(key=lambda values: np.isnan(values).sum())
-    if not found or np.isnan(found[0]).all():
+            readings.append(np.array([steps.get(keys[cell], np.nan) for cell in cells]))
+    readings.sort(key=lambda values: np.isnan(values).sum())
+    if not readings or np.isnan(readings[0]).all():
         return None
-    for rival in found[1:]:
-        both = ~np.isnan(found[0] + rival)
-        if not _have_one_order(found[0][both], rival[both]):
+    for rival in readings[1:]:
+        both = ~np.isnan(readings[0] + rival)
+        if not _have_one_order(readings[0][both], rival[both]):
             raise CellError(int(both.argmax()), "is on two scales that disagree. Give only one.")
-    return found[0]
+    return readings[0]
 
 
 def scale_advice(cells: Sequence[str], scales: Sequence[Sequence[str]]) -> tuple[bool, str]:
-    """Whether a column of words is mostly on a scale, and what would make it a variable."""
+    """Return whether words are mostly on a scale, and what would make them a variable."""
     words = [cell for cell in cells if not is_missing(cell)]
     for scale in scales:
         off = [word for word in words if folded(word) not in scale]
         if 0 < len(off) <= len(words) / 2:
+            off = sorted(set(off))
             return True, (
-                f"The scale lacks {listed(sorted(set(off)))}. Add that to --order, or pass "
-                f"--missing {shown(off[0])} if it stands for no answer."
+                f"The scale lacks {listed(off)}. Add that to --order, or pass "
+                f"{as_flags({'missing': off[:10]})} if it stands for no answer."
             )
     return False, "If words have an order, list them from low to high after --order, with commas."
 
 
 def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
-    """Dates and times in days, and a note; None if the first value is neither."""
+    """Return dates and times in days, and a note, or None if the first value is neither."""
     import pandas as pd
 
     rows = [row for row, cell in enumerate(cells) if not is_missing(cell)]
@@ -96,15 +107,16 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     slashed = parts[0].str.replace(_BETWEEN_PARTS, "/", regex=True)
     # Nobody puts the month first between points, or a short year first but between dashes.
     unused = ("%m/%d",) * bool(re.match(r"\d+\.", written[0])) + ("%y",) * ("-" not in written[0])
-    readings = [np.where(slashed == "", clock, np.nan)] if slashed[0] == "" else []
+    offsets = parts[0].str.extract(_WHOLE_DAYS)[0].astype(float).to_numpy()
+    durations = np.select([parts[0] == "", parts[0] == "-"], [clock, -clock], offsets + clock)
+    readings = [] if np.isnan(durations[0]) else [durations]
     for form in ["ISO8601", *(form for form in _DAYS if not form.startswith(unused))]:
         texts, added = (written, 0) if form == "ISO8601" else (slashed, clock)
-        if pd.to_datetime(texts[:1], format=form, errors="coerce", utc=True).notna().all():
-            times = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
-            # A year of two digits that comes out in the future may be of either century.
-            times = times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form))
-            since = times.dt.tz_localize(None).to_numpy() - np.datetime64(0, "s")
-            readings.append(since / np.timedelta64(1, "D") + added)
+        if not np.isnat(_as_times(texts[:1], form)[0]):
+            readings.append(_in_days(_as_times(texts, form)) + added)
+            if form == "ISO8601" and not np.isnan(readings[-1]).any():
+                readings = readings[-1:]
+                break
     if not readings:
         return None
     times, *rivals = sorted(readings, key=lambda times: np.isnan(times).sum())
@@ -122,18 +134,56 @@ def as_days(cells: Sequence[str]) -> tuple[Floats, str] | None:
     return days, f"took dates or times as a number of days, from {shown(first)} to {shown(last)}."
 
 
+def _as_times(texts: Any, form: str) -> NDArray[np.datetime64]:
+    """Parse a Series of dates in one format, with NaT for those that don't fit it."""
+    import pandas as pd
+
+    times = pd.to_datetime(texts, format=form, errors="coerce", utc=True).dt.tz_localize(None)
+    # Before its version 3, pandas has no dates before 1677.
+    if form == "ISO8601" and times.hasnans and texts.str.fullmatch(_PLAIN_ISO).all():
+        with suppress(ValueError):
+            return texts.to_numpy().astype("M8[us]")
+    # A year of two digits that comes out in the future may be of either century.
+    return times.mask((times.dt.year > pd.Timestamp.now().year) & ("%y" in form)).to_numpy()
+
+
+def _in_days(times: NDArray[np.datetime64]) -> Floats:
+    """Count days from 1970 or, where floats would then make ties, from the first of the times."""
+    days = (times - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+    if len(np.unique(days)) < len(np.unique(times)):
+        return (times - times[0]) / np.timedelta64(1, "D")
+    return days
+
+
 def likely_codes(values: Floats, *, only_negative: bool) -> dict[float, list[int]]:
-    """The variables, by their row in `values`, in which a value such as -9999 stands far apart."""
-    found: dict[float, list[int]] = {}
+    """Map each value like -9999 to the variables, or rows of `values`, where it stands apart."""
+    rows_by_code: dict[float, list[int]] = {}
     for extreme in (np.fmin,) if only_negative else (np.fmin, np.fmax):
         ends = extreme.reduce(values, axis=1)
-        for at in np.flatnonzero(np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)):
-            code, rest = ends[at], values[at][np.isfinite(values[at])]
-            rest = rest[~np.isin(rest, _CODES[np.abs(_CODES) >= abs(code) / 11])]
-            is_apart = len(rest) > 1 and np.abs(rest - code).min() > 2 * np.ptp(rest)
-            if code <= -999 or is_apart or (code < 0 and len(rest) and rest.min() >= 0):
-                found.setdefault(code, []).append(int(at))
-    return found
+        is_code = np.isin(ends, _CODES[_CODES < 0] if only_negative else _CODES)
+        # A negative whole number, such as -1, is one too if it repeats and all else is positive.
+        for at in np.flatnonzero(
+            ~is_code & (ends < 0) & np.isfinite(ends) & (ends == np.floor(ends))
+        ):
+            distinct, counts = np.unique(values[at], return_counts=True)
+            is_code[at] = len(distinct) > 5 and counts[0] > 2 and distinct[1] > -ends[at]
+        for at in np.flatnonzero(is_code):
+            if _stands_apart(ends[at], values[at][np.isfinite(values[at])]):
+                rows_by_code.setdefault(ends[at], []).append(int(at))
+    return rows_by_code
+
+
+def _stands_apart(code: float, values: Floats) -> bool:
+    """Return whether an extreme value is far from the rest, or less far but the commonest."""
+    # Lesser codes, as 99 beside 999, are no part of the rest either.
+    rest = values[~np.isin(values, _CODES[np.abs(_CODES) >= max(abs(code) / 11, 10)])]
+    rest, counts = np.unique(rest[rest != code], return_counts=True)
+    if code <= -999 or (code < 0 and len(rest) and rest[0] >= 0):
+        return True
+    if counts.sum() < 2:
+        return False
+    is_commonest = np.count_nonzero(values == code) > max(2, counts.max())
+    return np.abs(rest - code).min() > np.ptp(rest) * (0.25 if is_commonest else 2)
 
 
 def _have_one_order(one: Floats, other: Floats) -> bool:

@@ -1,7 +1,10 @@
-"""Parquet, Stata and SPSS files, which state their own names and types."""
+"""Read Parquet, Stata and SPSS files, which state their own names and types."""
 
 import io
+import re
 import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +13,10 @@ import pyarrow.parquet as pq
 
 from . import limits
 from .errors import InputError, damage_reported, listed
-from .grid import BARE, Cell, Column, Parsed, as_cell
+from .grid import BARE, Cell, Column, Parsed, as_cell, as_cells
 from .layout import Layout
+from .names import Names
+from .subsets import subset
 
 _UNNAMED_INDEX = "__index_level_0__"
 _DAMAGED = "this {} file is damaged or cut short. Export it again."
@@ -52,6 +57,8 @@ def read_stata(data: bytes) -> Layout:
 
 
 def read_spss(data: bytes) -> Layout:
+    import pandas as pd
+
     try:
         import pyreadstat
     except ImportError:
@@ -60,14 +67,38 @@ def read_spss(data: bytes) -> Layout:
         (path := Path(folder, "data.sav")).write_bytes(data)
         about = pyreadstat.read_sav(str(path), metadataonly=True)[1]
         limits.check_shape(rows=about.number_rows or 0, columns=about.number_columns or 0)
-        return _labelled(pyreadstat.read_sav(str(path))[0], about.variable_value_labels)
+        frame, formats = pyreadstat.read_sav(str(path))[0], about.original_variable_types
+        # pyreadstat makes times of day of durations, which then wrap at 24 hours.
+        if names := [name for name in frame if re.match("[DM]?TIME", formats[name] or "")]:
+            raw = pyreadstat.read_sav(str(path), usecols=names, disable_datetime_conversion=True)
+            for name, seconds in raw[0].items():
+                frame[name] = pd.to_timedelta(seconds, unit="s")
+        return _labelled(frame, about.variable_value_labels)
 
 
 READERS = {"parquet": read_parquet, "stata": read_stata, "spss": read_spss}
 
 
+def keep_subset(layout: Layout, where: Sequence[str]) -> Layout:
+    """Drop the rows that --where doesn't ask for, by a code or by its label."""
+
+    def spellings(at: int) -> list[list[Cell]]:
+        labels = layout.labels.get(at + 1, {})
+        return [[cell, labels.get(cell, cell)] for cell in as_cells(layout.data[at])]
+
+    if (kept := subset(where, Names(layout.headings, "column", layout.columns), spellings)) is None:
+        return layout
+    data: list[Column] = [
+        [column[row] for row in kept.rows]
+        if isinstance(column, list)
+        else _column(column.cells().take(kept.rows))
+        for column in layout.data
+    ]
+    return replace(layout, data=data, lines=[row + 1 for row in kept.rows], subset=kept)
+
+
 def _labelled(frame: Any, labels: dict[str, dict[Cell, str]]) -> Layout:
-    """Both libraries have made gaps of the file's missing codes. Other codes stay numbers."""
+    """Lay out a frame whose missing codes are already gaps. Other codes stay numbers."""
     limits.check_shape(rows=len(frame), columns=frame.shape[1])
     layout = _layout(pa.Table.from_pandas(frame, preserve_index=False))
     layout.labels = {
@@ -96,6 +127,8 @@ def _layout(table: pa.Table) -> Layout:
 
 
 def _column(column: pa.ChunkedArray) -> Column:
+    if pa.types.is_decimal(column.type) and column.type.scale == 0:
+        return ["" if value is None else int(value) for value in column.to_pylist()]
     if pa.types.is_float32(column.type) or pa.types.is_decimal(column.type):
         # Going through the digits keeps 0.1 from becoming 0.10000000149.
         column = column.cast(pa.string()).cast(pa.float64())

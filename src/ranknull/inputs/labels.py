@@ -1,4 +1,4 @@
-"""Labels of any kind, such as sites or subjects, as numbers."""
+"""Turn labels of any kind, such as sites or subjects, into integer codes."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ _MAX_LONE_SHARE = 0.1
 
 
 def as_labels(name: str, given: Any) -> Integers:
-    """Numbered from 0 in order of appearance, with -1 for missing."""
+    """Return each label's code, from 0 in order of appearance, or -1 if it is missing."""
     if (
         isinstance(given, str | bytes)
         or not hasattr(given, "__len__")
@@ -34,8 +34,8 @@ def as_labels(name: str, given: Any) -> Integers:
         distinct = dict.fromkeys(given)
     except TypeError as error:
         raise TypeError(f"{name} holds something that cannot be a label ({error})") from None
-    numbers = {label: k for k, label in enumerate(one for one in distinct if not _is_missing(one))}
-    return np.array([numbers.get(label, -1) for label in given], np.int64)
+    codes = {label: k for k, label in enumerate(one for one in distinct if not _is_missing(one))}
+    return np.array([codes.get(label, -1) for label in given], np.int64)
 
 
 def warn_of_lone_rows(strata: Integers, blocks: Iterable[Mask], names: Sequence[Any] = ()) -> None:
