@@ -54,7 +54,10 @@ def run(given: Namespace) -> None:
     for coefficient in coefficients:
         result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
         rows.append(names | _fields(result, len(table), given.confidence_level))
-        rows[-1] |= {} if strata is None else {"strata": strata_name(factors)}
+        if strata is not None:
+            rows[-1]["strata"] = strata_name(factors)
+            ends = rows[-1]["confidence_low"], rows[-1]["confidence_high"]
+            messages.note_intervals_in_strata(result.pvalue, *ends, given.confidence_level)
     if output.is_for_people(given):
         output.write_paragraphs(given, list(map(_paragraph, rows)), [given.file])
     else:
