@@ -37,8 +37,8 @@ NARROW_GRID = Tolerance(0.02)
 GRID_BEFORE_SHUFFLES = Tolerance(0.3)
 #: A curve for Gini's index or the footrule, which would be shuffled otherwise.
 CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
-#: For steps that need only be within 10%: a curve's error, and a simulation's standard error.
-ROUGH_CURVE, ROUGH_SAMPLING_ERROR = Tolerance(0.06), 0.02
+#: For steps that need only be within 10%: the curves' errors, and a simulation's standard error.
+ROUGH_CURVE, ROUGH_MIXTURE, ROUGH_SAMPLING_ERROR = Tolerance(0.06), Tolerance(0.045), 0.02
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
 
@@ -91,6 +91,7 @@ class Budget(NamedTuple):
             count_work=max(share**2 * single.count_work, MIN_COUNT_WORK),
             lumps_work=max(share * single.lumps_work, 1.6e5),
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
+            rescue_work=max(share * single.rescue_work, 3e7),
             rough_share=0.03,
             convolution_work=share * single.convolution_work,
             follows_shuffles=False,

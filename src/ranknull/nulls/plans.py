@@ -19,6 +19,7 @@ from ranknull.nulls.budget import (
     NO_ERROR,
     ONLY_IF_DEEP,
     ROUGH_CURVE,
+    ROUGH_MIXTURE,
     ROUGH_SAMPLING_ERROR,
     ROUGH_SIMULATION,
     Budget,
@@ -91,10 +92,11 @@ def _products_or_kendall(budget: Budget) -> list[Step]:
         Step("exact", search(budget.lumps_work), suits=mixture.is_not_sparse),
         Step("saddlepoint", curve, ROUGH_CURVE, is_rough=True),
         Step("exact", search(budget.search_work)),
+        Step("mixture", mixture.tails, ROUGH_MIXTURE, suits=mixture.is_lopsided, is_rough=True),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
-        Step("simulated", rough_sampling, Tolerance(ROUGH_SAMPLING_ERROR), is_rough=True),
         *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),
         Step("mixture", mixture.tails, budget.mixture, suits=mixture.is_lopsided),
+        Step("simulated", rough_sampling, Tolerance(ROUGH_SAMPLING_ERROR), is_rough=True),
         Step("simulated", _importance_sampling(budget.sampling_error, budget), ROUGH_SIMULATION),
         Step("saddlepoint", saddlepoint.tails_to_the_end),
     ]
@@ -107,10 +109,10 @@ def _sums(budget: Budget) -> list[Step]:
 
     sampling = _importance_sampling(budget.sampling_error, budget)
     return [
-        *_counting(max(budget.count_work, budget.rescue_work), 0, NARROW_GRID),
+        *_counting(max(budget.count_work, Budget().rescue_work), 0, NARROW_GRID),
         Step("saddlepoint", saddlepoint.tails, CURVE_BEFORE_SHUFFLES),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
-        *_counting(budget.curveless_work, budget.rescue_work, GRID_BEFORE_SHUFFLES),
+        *_counting(budget.curveless_work, Budget().rescue_work, GRID_BEFORE_SHUFFLES),
         Step("simulated", sampling, ROUGH_SIMULATION, suits=saddlepoint.is_past_shuffles),
         *resampling("auto", budget),
     ]

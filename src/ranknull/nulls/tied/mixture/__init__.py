@@ -17,7 +17,7 @@ from ranknull.jit.threads import in_parts
 from ranknull.nulls.numerics.masses import add_mass, log_choose, log_factorial_table, log_mass
 from ranknull.nulls.tails import Tails
 from ranknull.nulls.tied.designs import Designs
-from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, smooth
+from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, reach_of, smooth
 from ranknull.nulls.tied.mixture.others import BASE, MEAN, ROWS, SECOND, others_of
 
 _BELOW, _EQUAL, _ABOVE, _VARIANCE = range(4)
@@ -121,7 +121,8 @@ def _mix_each(
                 centre = sign * (k * n[d] - mx * my)
             past, shares = totals[d] - centre, (1.0, 0.0, 0.0, 0.0)
             second = third = fourth = paired = 0.0
-            if past * past < _FAR * _FAR * k * widest:
+            is_near = past * past < _FAR * _FAR * k * widest
+            if is_near and abs(past) <= reach_of(a, b, k, slopes, is_concordance) + tolerances[d]:
                 second, third, fourth, paired = cumulants_of(a, b, k, slopes, is_concordance)
             if past * past > _FAR * _FAR * second or second == 0:
                 if abs(past) <= tolerances[d]:

@@ -46,6 +46,16 @@ def lattice(
 
 
 @inner
+def reach_of(a: Floats, b: Floats, k: int, slopes: tuple, is_concordance: bool) -> float:
+    """Return a bound on how far the total can be from its mean, by Cauchy's inequality."""
+    x, y = k * (a[ROWS] - k), k * (b[ROWS] - k)
+    if is_concordance:
+        return x + y + k * (k - 1) / 2
+    sums = abs(slopes[0]) * math.sqrt(x * a[SECOND]) + abs(slopes[1]) * math.sqrt(y * b[SECOND])
+    return sums + math.sqrt(a[ROWS] * a[SECOND] * b[ROWS] * b[SECOND])
+
+
+@inner
 def cumulants_of(
     a: Floats, b: Floats, k: int, slopes: tuple, is_concordance: bool
 ) -> tuple[float, float, float, float]:
