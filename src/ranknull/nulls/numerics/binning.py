@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled, inner
+from ranknull.jit.threads import in_parts
 
 if TYPE_CHECKING:
     from ranknull.nulls.tied.patterns import Patterns
@@ -39,7 +40,8 @@ def bins_of(patterns: "Patterns", chosen: Integers, about: int) -> Bins:
     bins = Bins(
         np.zeros((count, 2 * about + 1, 7)), np.empty(count, np.int64), np.empty((count, 5))
     )
-    _merge(patterns.sizes, patterns.starts, patterns.scores, chosen, about, *bins)
+    shared = patterns.sizes, patterns.starts, patterns.scores, about
+    in_parts(_merge, (chosen, *bins), patterns.worth_a_thread, *shared)
     return bins
 
 
@@ -48,8 +50,8 @@ def _merge(
     sizes: Integers,
     starts: Integers,
     scores: Floats,
-    chosen: Integers,
     about: int,
+    chosen: Integers,
     fields: Floats,
     counts: Integers,
     gaps: Floats,

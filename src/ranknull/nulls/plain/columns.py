@@ -14,6 +14,7 @@ from ranknull.common.lazy import cached_property
 from ranknull.common.types import Floats, Integers, Mask
 from ranknull.inputs.sparse_rows import SparseRows, blocks_of, like
 from ranknull.nulls.options import Options, tidy
+from ranknull.nulls.plain import gaps
 from ranknull.nulls.tied.patterns import Patterns
 
 _FEW_VALUES, _VALUES_IN_A_TILE = 5000, 2**20
@@ -63,20 +64,11 @@ class RankedColumns:
 
     def shared(self, x: Integers, y: Integers) -> Self:
         """Return all of x, then all of y, each with only the rows that its partner has too."""
-        both, codes = np.append(x, y), self.codes[np.append(x, y)]
-        is_gap = np.tile((codes[: len(x)] | codes[len(x) :]) < 0, (2, 1))
-        # Each column's classes get places of their own, after one for all gaps.
-        counts = self.patterns.n_unique[both]
-        starts = (1 + counts.cumsum() - counts).astype(np.int32)
-        codes += starts[:, None]
-        codes[is_gap] = 0
-        sizes = np.bincount(codes.ravel(), minlength=1 + counts.sum())
-        sizes[0] = 0
-        kept = np.cumsum(sizes > 0, dtype=np.int32)
-        before = kept[starts - 1]
-        renumbered = kept - np.append(np.int32(0), before.repeat(counts)) - 1
-        counts = np.diff(before, append=kept[-1])
-        return self._with(self.options, renumbered.take(codes), sizes[sizes > 0], counts)
+        codes, n_unique = self.codes, self.patterns.n_unique
+        if isinstance(codes, SparseRows):
+            both, places = np.append(x, y), np.arange(2 * len(x))
+            codes, n_unique, x, y = codes[both], n_unique[both], places[: len(x)], places[len(x) :]
+        return self._with(self.options, *gaps.shared_codes(codes, n_unique, x, y))
 
     def with_midranks(self) -> Self:
         if self.options.ties == "midrank":
@@ -123,7 +115,7 @@ class RankedColumns:
             return both[0], both[1]
         patterns, ties, form = self.patterns, self.options.ties, self.form
         if form is Form.PRODUCT:
-            totals, norms = sums_of_products(self._scores, x, y, needs_totals), patterns.squares
+            totals, norms = self._sums_of_products(x, y, needs_totals), patterns.squares
         elif form is Form.CONCORDANCE and needs_totals:
             from ranknull.nulls.resampling.concordance import totals_of_columns
 
@@ -134,12 +126,16 @@ class RankedColumns:
             return self._by_formula(x, y), totals
         return tidy(totals / np.sqrt(norms.take(x) * norms.take(y))), totals
 
+    def _sums_of_products(self, x: Integers, y: Integers, kernels_follow: bool) -> Floats:
+        patterns = self.patterns
+        if (patterns.n[x] < self.codes.shape[1]).any():
+            return gaps.sums_of_scores(self.codes, patterns.starts, patterns.scores, x, y)
+        return sums_of_products(self._scores, x, y, kernels_follow)
+
     @cached_property
     def _scores(self) -> Floats:
-        scores = self.patterns.scores.take(self.codes + self.patterns.starts[:-1, None])
-        if (self.patterns.n < self.codes.shape[1]).any():
-            scores[self.codes < 0] = 0.0
-        return scores
+        """[column, row]: the scores, which mean nothing in a column with gaps."""
+        return self.patterns.scores.take(self.codes + self.patterns.starts[:-1, None])
 
     def _by_formula(self, x: Integers, y: Integers) -> Floats:
         coefficient, options, r = self.patterns.coefficient, self.options, np.empty(len(x))

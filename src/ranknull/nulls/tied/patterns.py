@@ -37,6 +37,11 @@ class Patterns:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    @property
+    def worth_a_thread(self) -> int:
+        """How many of the patterns a kernel needs, if it visits each class, to repay a thread."""
+        return 1 + 40_000 * len(self) // len(self.sizes)
+
     def take(self, columns: Integers) -> Self:
         starts, at = ragged_take(self.starts, columns)
         return type(self)(self.coefficient, self.ties, self.sizes[at], starts)

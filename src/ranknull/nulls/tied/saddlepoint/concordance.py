@@ -26,7 +26,6 @@ from ranknull.nulls.tied.saddlepoint.solver import (
     FIELDS,
     KURTOSIS,
     LOG_DETERMINANT,
-    LONE_CELL,
     PARITY,
     RATE,
     SPREAD,
@@ -38,9 +37,9 @@ from ranknull.nulls.tied.saddlepoint.solver import (
 _MAX_STEPS = 100
 _TOLERANCE = 1e-3
 # Allowances for error: from ties spread unevenly in a bin, and from a parity that is not sure.
-_UNEVEN_TIES, _UNSURE_PARITY = 0.002, 0.1
-# A single cell's count can be nearly fixed, and the parity with it.
-_LONE_PARITY = 0.3
+_UNEVEN_TIES, _UNSURE_PARITY = 0.002, 0.13
+# Classes that can share more rows than this leave no parity to speak of.
+_MAX_FOR_PARITY = 40
 _NEAR_INDEPENDENCE = 0.3
 # log g(m) is t²·(triples/18 + pairs/4) + t⁴·_FOURTH·(m + ½)⁵ + t⁶·_SIXTH·(m + ½)⁷ + ...
 _FOURTH, _SIXTH = -1 / 900, 1 / 19845
@@ -87,7 +86,7 @@ class ConcordanceSolver(Solver):
         )
         if np.count_nonzero(ripple):
             ripple *= self._unblurred()
-        return ripple + hazards * (1 - parity) * (_UNSURE_PARITY + _LONE_PARITY * solved[:, LONE_CELL])
+        return ripple + hazards * (1 - np.abs(parity)) * _UNSURE_PARITY
 
     def _unblurred(self) -> Floats:
         """Return the most of a ripple that the total's quadratic part leaves, near independence."""
@@ -128,14 +127,13 @@ def _solve_each(
         solved[k, TILT], solved[k, RATE], solved[k, VARIANCE], solved[k, LOG_DETERMINANT] = point
         solved[k, KURTOSIS] = _kurtosis(len(rows), len(columns), cells, band)
         solved[k, COARSENESS] = _coarseness(rows, point[0]) + _coarseness(columns, point[0])
-        grain = _graininess(rows, columns, n[k], cells[_COUNT])
-        solved[k, PARITY], solved[k, LONE_CELL], solved[k, ENTROPY] = grain
+        solved[k, PARITY], solved[k, ENTROPY] = _graininess(rows, columns, n[k], cells[_COUNT])
 
 
 @inner
-def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float, float]:
-    """Return the solver's fields `PARITY`, `LONE_CELL` and `ENTROPY`."""
-    tied_in_both, in_one, entropy = 0.0, 0.0, math.log(1 + SPREAD * n)
+def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, float]:
+    """Return the solver's fields `PARITY` and `ENTROPY`."""
+    parity, entropy = 1.0, math.log(1 + SPREAD * n)
     for j in range(len(y)):
         entropy -= math.log(1 + SPREAD * y[j, SIZE])
     for i in range(len(x)):
@@ -143,12 +141,43 @@ def _graininess(x: Floats, y: Floats, n: int, count: Floats) -> tuple[float, flo
         for j in range(len(y)):
             share = count[i, j] / (x[i, SIZE] * y[j, SIZE])
             tied = x[i, PAIRS] * y[j, PAIRS] * share * share / 2
-            tied_in_both, in_one = tied_in_both + tied, tied if tied > in_one else in_one
+            if tied > 0 and abs(parity) > 1e-3:
+                parity *= _parity(_lone_class(x[i]), _lone_class(y[j]), n, share, tied)
             # A cell of merged classes stands for two at least.
             own = 1 + SPREAD * count[i, j]
             ways *= own if x_pairs * _tied_shares(y[j])[0] == 1 else own * own
         entropy += math.log(ways)
-    return math.exp(-2 * tied_in_both), math.exp(2 * (in_one - tied_in_both)), entropy / 2
+    return parity, entropy / 2
+
+
+@inner
+def _lone_class(one: Floats) -> int:
+    """Return the size of a bin's only class of ties, or 0 if it has several."""
+    size = int(math.sqrt(one[PAIRS])) + 1
+    is_lone = size * (size - 1) == one[PAIRS] and one[PAIRS] * (size - 2) == one[TRIPLES]
+    return size if is_lone else 0
+
+
+@inner
+def _parity(r: int, c: int, n: int, share: float, tied: float) -> float:
+    """Return the mean of -1 to the number of pairs tied in both of a cell's bins.
+
+    Between two classes, of sizes r and c, their common rows follow Fisher's noncentral
+    hypergeometric law. Otherwise the pairs are taken for a Poisson count with the mean `tied`.
+    """
+    least, most = r + c - n if r + c > n else 0, r if r < c else c
+    if not 0 < most - least <= _MAX_FOR_PARITY:
+        return math.exp(-2 * tied)
+    mean = r * c * share
+    mean = least + 0.01 if mean < least + 0.01 else most - 0.01 if mean > most - 0.01 else mean
+    rest = n - r - c + mean
+    variance = 1 / (1 / mean + 1 / (r - mean) + 1 / (c - mean) + 1 / rest)
+    odds = (mean * rest + variance) / ((r - mean) * (c - mean) + variance)
+    chance, whole, signed = 1.0, 0.0, 0.0
+    for m in range(least, most + 1):
+        whole, signed = whole + chance, signed + (-chance if m & 2 else chance)
+        chance *= odds * (r - m) * (c - m) / ((m + 1) * (n - r - c + m + 1))
+    return signed / whole if whole < np.inf else 0.0
 
 
 @inner

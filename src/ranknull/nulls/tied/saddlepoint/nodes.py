@@ -7,6 +7,7 @@ import numpy as np
 
 from ranknull.common.types import Floats, Integers
 from ranknull.jit import compiled
+from ranknull.jit.threads import in_parts
 from ranknull.nulls.tied.patterns import Patterns
 
 
@@ -29,8 +30,10 @@ def rules_of(patterns: Patterns, chosen: Integers, size: int) -> Rules:
     counts, shape = np.minimum(n_unique, size), (count, size)
     rules = Rules(np.zeros(shape), np.zeros(shape), counts, np.empty(count), n_unique / counts)
     matrices = np.zeros((count, size, size))
-    arrays = patterns.sizes, patterns.starts, patterns.scores, chosen
-    _lanczos(*arrays, rules.nodes, rules.shares, rules.diversity, matrices)
+    each = chosen, rules.nodes, rules.shares, rules.diversity, matrices
+    in_parts(
+        _lanczos, each, patterns.worth_a_thread, patterns.sizes, patterns.starts, patterns.scores
+    )
     if merged := np.count_nonzero(is_merged):
         which = slice(None) if merged == count else is_merged
         rules.nodes[which], vectors = np.linalg.eigh(matrices[which])

@@ -15,10 +15,8 @@ from ranknull.nulls.tied.designs import Designs
 #: the tail. `VARIANCE` and `KURTOSIS` are of the total under the tilt, with its cells taken for
 #: Poisson counts. `COARSENESS` estimates the error in log p from merging classes. `PARITY` is how
 #: much likelier than not it is for Kendall's total to be even or odd as if no rows tied in both.
-#: `LONE_CELL` is the chance that only one cell has such rows.
 #: `ENTROPY` is the log of how many tables are likely under the tilt.
-TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS = range(6)
-PARITY, LONE_CELL, ENTROPY, FIELDS = range(6, 10)
+TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, ENTROPY, FIELDS = range(9)
 #: A Poisson count has about √(1 + this·mean) likely values.
 SPREAD = 17
 # The error in log p that merging classes may cause. It grows past a rate of _FAR.
