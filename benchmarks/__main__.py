@@ -23,6 +23,8 @@ TOPICS = {
     "reading": "Reading files",
     "tied_tables": "Tied tables",
     "first_test": "The first test after installing",
+    "corpus_speed": "Speed across the corpus",
+    "corpus_accuracy": "Accuracy across the corpus",
     "wide_table": "A wide table in the workflow",
     "tied_accuracy": "Accuracy with ties",
     "intervals": "Confidence intervals",

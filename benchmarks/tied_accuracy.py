@@ -12,7 +12,7 @@ from ranknull.nulls.budget import Budget
 from tests import budgets
 
 _CASES = 300
-_DEEPEST = np.log(1e-30)
+MIN_LOG_P = np.log(1e-30)
 REFERENCE_ERROR = 0.003
 
 
@@ -33,7 +33,7 @@ def run() -> Iterator[Row]:
         is_promised = name not in ("gini", "footrule")
         seeds = range(first * _CASES, first * _CASES + (_CASES if is_promised else _CASES // 4))
         cases = [(*pair, true_log_pvalue(*pair, name)) for pair in map(random_pair, seeds)]
-        cases = [case for case in cases if case[2] > _DEEPEST]
+        cases = [case for case in cases if case[2] > MIN_LOG_P]
         if is_promised:
             yield from _errors(f"{name}, single tests", name, cases, 99, Budget())
             yield from _errors(f"{name}, in a wide table", name, cases, 97, budgets.WIDE)

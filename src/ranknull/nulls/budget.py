@@ -37,8 +37,10 @@ NARROW_GRID = Tolerance(0.02)
 GRID_BEFORE_SHUFFLES = Tolerance(0.3)
 #: A curve for Gini's index or the footrule, which would be shuffled otherwise.
 CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
-#: For steps that need only be within 10%: the curves' errors, and a simulation's standard error.
-ROUGH_CURVE, ROUGH_MIXTURE, ROUGH_SAMPLING_ERROR = Tolerance(0.06), Tolerance(0.045), 0.02
+#: These keep a rough step within 10%. A curve's worst misses are on lumpy nulls, which a search
+#: counts, so it gets more room once a long search has failed.
+ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.045)
+ROUGH_SAMPLING_ERROR = 0.02
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
 

@@ -22,6 +22,7 @@ from ranknull.nulls.budget import (
     ROUGH_MIXTURE,
     ROUGH_SAMPLING_ERROR,
     ROUGH_SIMULATION,
+    ROUGHER_CURVE,
     Budget,
     Tolerance,
 )
@@ -92,6 +93,7 @@ def _products_or_kendall(budget: Budget) -> list[Step]:
         Step("exact", search(budget.lumps_work), suits=mixture.is_not_sparse),
         Step("saddlepoint", curve, ROUGH_CURVE, is_rough=True),
         Step("exact", search(budget.search_work)),
+        Step("saddlepoint", curve, ROUGHER_CURVE, is_rough=True),
         Step("mixture", mixture.tails, ROUGH_MIXTURE, suits=mixture.is_lopsided, is_rough=True),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
         *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),

@@ -77,12 +77,12 @@ class ConcordanceSolver(Solver):
         """Scale it down, since Kendall's series falls faster than that of a sum."""
         return 0.55 * super().series_error(solved)
 
-    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats:
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats, rtol: float) -> Floats:
         """Take the ripples of the sum of products of scores, which moves as n times the total."""
         n, parity = self.designs.n, solved[:, PARITY]
         tilts, variances = aim.sign * solved[:, TILT] / n, solved[:, VARIANCE] * n * n
         ripple = ripples.of_products(
-            self.designs, n * (1 + (parity == 1.0)) * 1.0, tilts, hazards / n, variances
+            self.designs, n * (1 + (parity == 1.0)) * 1.0, tilts, hazards / n, variances, rtol
         )
         if np.count_nonzero(ripple):
             ripple *= self._unblurred()

@@ -46,9 +46,11 @@ class ProductSolver(Solver):
         rules = rules_of(designs.patterns, chosen, size)
         return solve_on(rules, NO_TERMS, x, y, designs.n, designs.norms, goals)
 
-    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats:
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats, rtol: float) -> Floats:
         tilts = aim.sign * solved[:, TILT]
-        return ripples.of_products(self.designs, aim.step, tilts, hazards, solved[:, VARIANCE])
+        return ripples.of_products(
+            self.designs, aim.step, tilts, hazards, solved[:, VARIANCE], rtol
+        )
 
     def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
         designs, terms = self.designs.take(rows), np.empty(len(rows))

@@ -69,6 +69,7 @@ def of_products(
     tilts: Floats,
     hazards: Floats,
     variances: Floats,
+    rtol: float,
 ) -> Floats:
     """Estimate each tail's ripple but for its own `steps`. Units are products of scores."""
     patterns, x, y, each = (
@@ -77,18 +78,20 @@ def of_products(
         designs.y,
         (steps, tilts, hazards, variances),
     )
+    noticeable = max(_NOTICEABLE, rtol * 2 / 3)
     is_fine = (patterns.n >= _FINE_ROWS) & (_FINE_CLASSES * patterns.largest <= patterns.n)
     if not np.count_nonzero(is_smooth := is_fine[x] & is_fine[y]):
-        return _of_bins(designs, *each)
+        return _of_bins(designs, noticeable, *each)
     usual, ranges, ripple = patterns.mean_gap, patterns.ranges / 2, np.zeros(len(designs))
     periods = np.maximum(ranges[x] * usual[y], usual[x] * ranges[y])
-    if len(rows := (~is_smooth | (hazards * periods > np.pi * _NOTICEABLE)).nonzero()[0]):
-        ripple[rows] = _of_bins(designs.take(rows), *(one[rows] for one in each))
+    if len(rows := (~is_smooth | (hazards * periods > np.pi * noticeable)).nonzero()[0]):
+        ripple[rows] = _of_bins(designs.take(rows), noticeable, *(one[rows] for one in each))
     return ripple
 
 
 def _of_bins(
     designs: Designs,
+    noticeable: float,
     steps: Floats,
     tilts: Floats,
     hazards: Floats,
@@ -102,7 +105,7 @@ def _of_bins(
     squares = _at_harmonics(few, x, y, each, _OF_FEW) ** 2
     ripple = np.sqrt(np.maximum(squares[:, 0], squares @ _WEIGHTS))
     reach = hazards * few.gaps[x, LARGEST] * few.gaps[y, LARGEST] / (np.pi * _HIGHER[0, 2])
-    rows = ((reach > np.where(steps, _MARKED, _NOTICEABLE)) & (ripple < _MARKED)).nonzero()[0]
+    rows = ((reach > np.where(steps, _MARKED, noticeable)) & (ripple < _MARKED)).nonzero()[0]
     if len(rows):
         higher = _at_harmonics(few, x[rows], y[rows], each[rows], _HIGHER)
         ripple[rows] = np.sqrt(ripple[rows] ** 2 + (higher**2).sum(1))
@@ -113,7 +116,7 @@ def _of_bins(
     )
     periods = np.maximum(largest[x] * usual[y], usual[x] * largest[y])
     is_steep = hazards * hazards * variances > _STEEP
-    is_open = (hazards * periods > np.pi * _NOTICEABLE) & (ripple < _MARKED)
+    is_open = (hazards * periods > np.pi * noticeable) & (ripple < _MARKED)
     if len(rows := is_open.nonzero()[0]):
         chosen, x, y = designs.take(rows).used()
         many = bins_of(designs.patterns, chosen, _MANY_BINS)

@@ -50,7 +50,8 @@ class Solver(ABC):
         """Solve some of the designs at one level, for goals that have a sign."""
 
     @abstractmethod
-    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats: ...
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats, rtol: float) -> Floats:
+        """Estimate each tail's ripple, with no close look at those that `rtol` has room for."""
 
     def unevenness(self, solved: Floats) -> Floats | float:
         """Return u, where each total on a lattice stands for 1 + u times the width of a step."""
@@ -79,7 +80,7 @@ class Solver(ABC):
         # The number of tables along the tail's edge strays from its mean by about its root.
         edge = np.sqrt(hazard * deviation * np.exp(-solved[:, ENTROPY]))
         edge *= self.scatter[0] - self.scatter[1] * solved[:, LOG_DETERMINANT]
-        error = np.hypot(self.ripples(aim, solved, hazard), edge) + solved[:, COARSENESS]
+        error = np.hypot(self.ripples(aim, solved, hazard, tolerance), edge) + solved[:, COARSENESS]
         error += (aim.step * hazard) ** 2 / 50
         is_refined = (
             (series + error > tolerance) & (error < tolerance) & (series < _MAX_SECOND_TERM)

@@ -80,7 +80,7 @@ class SumSolver(Solver):
             solved[solved[:, RATE] > _TRUSTED_RATE * designs.n * math.log(len(rows))] = np.nan
         return solved
 
-    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats:
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats, rtol: float) -> Floats:
         (rows, columns), n, step = self._shares, self.designs.size, self._outline.step
         step *= _PERIOD if len(columns) >= _MANY_CLASSES else 1
         terms, tilts = self._scores * self._norm / n, aim.sign * solved[:, TILT]
