@@ -40,7 +40,7 @@ CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
 #: These keep a rough step within 10%. A curve's worst misses are on lumpy nulls, which a search
 #: counts, so it gets more room once a long search has failed.
 ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.045)
-ROUGH_SAMPLING_ERROR = 0.02
+ROUGH_SAMPLING = Tolerance(0.02)
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
 
@@ -58,9 +58,8 @@ class Budget(NamedTuple):
     curveless_work: float = 3.2e9
     #: For counting when the user asks for it: half a minute.
     requested_work: float = 1e11
-    #: For a first search, which is short among lumps that lie far apart, and for a second.
+    #: For a short search, which does among lumps that lie far apart.
     lumps_work: float = 1e6
-    search_work: float = 5e6
     #: For counting and convolving strata, before the curves and after them: 0.2 s.
     convolution_work: float = 6e8
     late_convolution_work: float = 6e8
@@ -74,7 +73,9 @@ class Budget(NamedTuple):
     mcmc_work: float = 2.5e9
     #: Whether Markov chains go on where shuffles find almost nothing as extreme as the data.
     follows_shuffles: bool = True
-    #: The share of the tests that may be left to rough steps.
+    #: Whether a step may be only within 10%, and the share of the tests that one may serve above
+    #: `ROUGH_LOG_P`. Of those, a sixth to a third miss 2%.
+    allows_rough_steps: bool = False
     rough_share: float = 0.0
     #: Whether p-values get their bounds.
     has_bounds: bool = True
@@ -93,8 +94,9 @@ class Budget(NamedTuple):
             count_work=max(share**2 * single.count_work, MIN_COUNT_WORK),
             lumps_work=max(share * single.lumps_work, 1.6e5),
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
-            rescue_work=max(share * single.rescue_work, 3e7),
-            rough_share=0.03,
+            rescue_work=max(share * single.rescue_work, 4e7),
+            allows_rough_steps=True,
+            rough_share=0.0 if n_tests <= FEW_TESTS else 0.01,
             convolution_work=share * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,
@@ -112,7 +114,7 @@ class Budget(NamedTuple):
     @property
     def early_mixture(self) -> Tolerance:
         """Among few tests, a mixture that is not all but exact waits until counting has failed."""
-        return self.mixture if self.rtol > RTOL else Tolerance(0.002)
+        return self.mixture if self.rtol > RTOL else Tolerance(0.002, of_both_tails=True)
 
     @property
     def stratified_curve(self) -> Tolerance:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ranknull.common.arrays import groups_of
-from ranknull.common.types import Integers
+from ranknull.common.types import Floats, Integers, Mask
 from ranknull.nulls import plans
 from ranknull.nulls.budget import ROUGH_LOG_P, Budget
 from ranknull.nulls.model import AnyDesigns, Batch, Pairs
@@ -65,9 +65,11 @@ def follow(
                 return results, str(error)
             answers[step.run] = offered, answer
         is_served = answer.meets(step.tolerance, step.method, alternative)
-        if step.is_rough and np.mean(results.method[places] == 0) > budget.rough_share:
-            log_p = answer.significance(step.method, alternative, budget).log_pvalue
-            is_served &= log_p < ROUGH_LOG_P
+        if step.rough_share is not None and np.count_nonzero(is_served):
+            shares = np.bincount(places)[offered] / len(places)
+            is_deep = answer.significance(step.method, alternative, budget).log_pvalue < ROUGH_LOG_P
+            errors = np.where(is_served & ~is_deep, answer.error, np.inf)
+            is_served &= is_deep | _best(errors, shares, step.rough_share)
         if not (count := np.count_nonzero(is_served)):
             continue
         if count < len(offered):
@@ -78,6 +80,14 @@ def follow(
         left = (results.method[unserved] == 0).nonzero()[0]
         designs, unserved = designs.take(left), unserved[left]
     return results, reason
+
+
+def _best(errors: Floats, shares: Floats, room: float) -> Mask:
+    """Choose the least errors whose shares fit in the room. Equal errors stay together."""
+    order = errors.argsort()
+    return (
+        errors < np.append(errors[order], np.inf)[np.count_nonzero(shares[order].cumsum() <= room)]
+    )
 
 
 def _recalled(earlier: tuple[Integers, Answer] | None, offered: Integers) -> Answer | None:

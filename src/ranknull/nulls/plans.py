@@ -20,7 +20,7 @@ from ranknull.nulls.budget import (
     ONLY_IF_DEEP,
     ROUGH_CURVE,
     ROUGH_MIXTURE,
-    ROUGH_SAMPLING_ERROR,
+    ROUGH_SAMPLING,
     ROUGH_SIMULATION,
     ROUGHER_CURVE,
     Budget,
@@ -78,31 +78,28 @@ def _products_or_kendall(budget: Budget) -> list[Step]:
     from ranknull.nulls.tied.count import branch_and_bound
     from ranknull.nulls.tied.count.costs import Allowance
 
-    def search(work: float) -> Callable:
-        return partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, work))
-
-    curve = partial(saddlepoint.tails, rtol=budget.rtol)
-    rough_sampling = _importance_sampling(ROUGH_SAMPLING_ERROR, budget)
+    search = partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, budget.lumps_work))
+    curve, share = partial(saddlepoint.tails, rtol=budget.rtol), budget.rough_share
+    sampling = partial(_importance_sampling, budget=budget)
     steps = [
         *_counting(budget.count_work, 0, NARROW_GRID),
         Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_sparse),
-        Step("exact", search(budget.lumps_work), suits=mixture.is_sparse),
+        Step("exact", search, suits=mixture.is_sparse),
         Step("saddlepoint", curve, budget.curve),
         Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_only_lopsided),
         # A null that no curve fits has few likely tables, so a search is nearly always short.
-        Step("exact", search(budget.lumps_work), suits=mixture.is_not_sparse),
-        Step("saddlepoint", curve, ROUGH_CURVE, is_rough=True),
-        Step("exact", search(budget.search_work)),
-        Step("saddlepoint", curve, ROUGHER_CURVE, is_rough=True),
-        Step("mixture", mixture.tails, ROUGH_MIXTURE, suits=mixture.is_lopsided, is_rough=True),
+        Step("exact", search, suits=mixture.is_not_sparse),
+        Step("saddlepoint", curve, ROUGH_CURVE, rough_share=5 * share),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
         *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),
         Step("mixture", mixture.tails, budget.mixture, suits=mixture.is_lopsided),
-        Step("simulated", rough_sampling, Tolerance(ROUGH_SAMPLING_ERROR), is_rough=True),
-        Step("simulated", _importance_sampling(budget.sampling_error, budget), ROUGH_SIMULATION),
+        Step("mixture", mixture.tails, ROUGH_MIXTURE, mixture.is_lopsided, rough_share=share),
+        Step("saddlepoint", curve, ROUGHER_CURVE, rough_share=share),
+        Step("simulated", sampling(ROUGH_SAMPLING.rtol), ROUGH_SAMPLING, rough_share=share),
+        Step("simulated", sampling(budget.sampling_error), ROUGH_SIMULATION),
         Step("saddlepoint", saddlepoint.tails_to_the_end),
     ]
-    return [step for step in steps if budget.rough_share or not step.is_rough]
+    return [step for step in steps if budget.allows_rough_steps or step.rough_share is None]
 
 
 def _sums(budget: Budget) -> list[Step]:

@@ -23,6 +23,10 @@ class Significance(NamedTuple):
     method: str
     source: str = "live"
 
+    @property
+    def error(self) -> float:
+        return 0.0
+
     def meets(self, *_: object) -> Mask:
         return np.full(np.size(self.pvalue), self.method != "none")
 

@@ -14,6 +14,9 @@ class Answer(Protocol):
     def meets(self, tolerance: Tolerance, method: str, alternative: str) -> Mask:
         """Return where it has a p-value with no more error than is tolerated."""
 
+    @property
+    def error(self) -> Any: ...
+
     def take(self, index: Any) -> "Answer": ...
 
     def significance(self, method: str, alternative: str, budget: Budget) -> Significance:
@@ -30,9 +33,9 @@ class Step(NamedTuple):
     suits: Callable[[Any], Mask] | None = None
     #: Why it could not serve, for a user who asked for it by name.
     reason: str = ""
-    #: Whether it is only sure to be within 10%. It then serves p-values below `ROUGH_LOG_P`, and
-    #: others only if so few tests are left that they fit in the budget's `rough_share`.
-    is_rough: bool = False
+    #: If it is only sure to be within 10%: the share of the tests that it may serve, its best
+    #: first, besides those below `ROUGH_LOG_P`.
+    rough_share: float | None = None
     #: Whether it is given each pair's own `Sample` in place of designs. Such steps come last.
     needs_data: bool = False
 
