@@ -21,8 +21,11 @@ TERMS, CONCORDANCE, EXTREMES = range(3)
 _STATE, _BITS, _LOW, _HIGH, _START, _PREVIOUS = range(6)
 # For each class of y: its size, its stride in an index, its field of bits, and how much is free.
 _SIZE, _STRIDE, _SHIFT, _MASK, _FREE = range(5)
-# NumPy's large arrays are much quicker to touch first than numba's, and cost nothing till then.
-_MAX_POOL = 2**26
+# The kernel's place: its step, and that step's entries, once they are made.
+_STEP, _COUNT = range(2)
+# The entries and the totals that there is room for at first. The kernel returns to ask for more,
+# since NumPy's large arrays are much quicker to touch first than numba's.
+_FIRST_ENTRIES, _FIRST_POOL = 2**19, 2**22
 _FAR = 2**60
 
 
@@ -46,7 +49,7 @@ def probabilities(
     chances, bits = np.zeros(high - low + 3), np.frexp(radix - 1)[1].astype(np.int64)
     strides = radix.cumprod() // radix * (radix > 1)
     span = n * n if kind == CONCORDANCE else 2 * n * int(np.abs(terms).max())
-    _program(
+    problem = (
         kind,
         terms,
         np.stack([order, sizes, np.sign(last - order)], axis=1),
@@ -54,13 +57,24 @@ def probabilities(
         x_sizes.copy(),
         np.array([y_sizes, strides, bits.cumsum() - bits, (1 << bits) - 1, y_sizes]),
         np.zeros((widest, states), np.int32),
-        np.empty((2, widest * states + 1, 6), np.int64),
-        np.empty((2, min(widest * states * span, _MAX_POOL))),
+        np.empty(widest + 1, np.int64),
         low,
         high,
         slack,
         chances,
     )
+    place, max_entries = np.zeros(2, np.int64), widest * states + 2
+    entries = [np.empty((min(max_entries, _FIRST_ENTRIES), 6), np.int64) for _ in range(2)]
+    pools = [np.empty(min(max_entries * span, _FIRST_POOL)) for _ in range(2)]
+    while length := _program(*problem, place, *entries, *pools):
+        # The side that is being written has nothing to keep.
+        side = 1 - place[_STEP] % 2
+        if place[_COUNT]:
+            del pools[side]
+            pools.insert(side, np.empty(3 * length // 2))
+        else:
+            del entries[side]
+            entries.insert(side, np.empty((min(max_entries, 4 * length), 6), np.int64))
     return chances[0], chances[1:-1], chances[-1]
 
 
@@ -73,60 +87,77 @@ def _program(
     rows: Integers,
     columns: Integers,
     slots: np.ndarray,
-    entries: Integers,
-    pools: Floats,
+    heads: Integers,
     low: int,
     high: int,
     slack: int,
     chances: Floats,
-) -> None:
-    old, new, heads = entries[0], entries[1], np.empty(len(slots) + 1, np.int64)
-    source, pool, left = pools[0], pools[1], 0
-    for size in rows:
-        left += size
-    for field in range(6):
-        old[1, field] = 0
-    source[0], heads[0] = 1.0, 1
+    place: Integers,
+    old: Integers,
+    new: Integers,
+    source: Floats,
+    pool: Floats,
+) -> int:
+    """Go on from `place`. Return 0 at the end, or else a length that there was no room for."""
+    if place[_STEP] % 2:
+        old, new, source, pool = new, old, pool, source
+    if not place[_STEP]:
+        for field in range(6):
+            old[1, field] = 0
+        source[0], heads[0] = 1.0, 1
     table = rows, columns[_FREE], shares, shares, terms, kind == CONCORDANCE
-    for step in range(len(steps)):
-        size, count = steps[step, 1], 0
-        for taken in range(1, size + 1):
-            heads[taken] = 0
-        for applies in (False, True):
-            layer = kind, terms, steps[step], left, columns, slots, heads, old, new
-            count = _moves(layer, count, applies, shares[step], source, pool, chances)
-            if applies:
-                break
-            rows[steps[step, 0]] -= size
-            entry = heads[size] if kind != EXTREMES else 0
-            while entry:
-                _decode(columns, new[entry, _BITS], left - size)
-                least = low - slack - int(extreme_total(table, -1, 0, 0, left - size, 1, None))
-                most = high + slack - int(extreme_total(table, -1, 0, 0, left - size, -1, None))
-                new[entry, _LOW] = least if least > new[entry, _LOW] else new[entry, _LOW]
-                new[entry, _HIGH] = most if most < new[entry, _HIGH] else new[entry, _HIGH]
-                entry = new[entry, _PREVIOUS]
-            length = 0
-            for entry in range(1, count + 1):
-                if new[entry, _HIGH] < new[entry, _LOW]:
-                    new[entry, _HIGH] = new[entry, _LOW] - 1
-                new[entry, _START] = length
-                length += new[entry, _HIGH] - new[entry, _LOW] + 1
-            if length > len(pool):
-                pool = np.empty(2 * length, np.float64)
-            for k in range(length):
-                pool[k] = 0.0
-        for taken in range(1, size + 1):
-            entry = heads[taken]
-            while entry:
-                slots[taken - 1, new[entry, _STATE]] = 0
-                entry = new[entry, _PREVIOUS]
-        old, new, source, pool, heads[0], left = new, old, pool, source, heads[size], left - size
+    for step in range(place[_STEP], len(steps)):
+        size, count, left = steps[step, 1], place[_COUNT], 0
+        for own in rows:
+            left += own
+        layer = kind, terms, steps[step], left, columns, slots, heads, old, new
+        if not count:
+            for taken in range(1, size + 1):
+                heads[taken] = 0
+            count = _moves(layer, 0, False, shares[step], source, pool, chances)
+            if count == len(new):
+                _clear(slots, heads, new, size)
+                return count
+        rows[steps[step, 0]] -= size
+        entry = heads[size] if kind != EXTREMES and not place[_COUNT] else 0
+        while entry:
+            _decode(columns, new[entry, _BITS], left - size)
+            least = low - slack - int(extreme_total(table, -1, 0, 0, left - size, 1, None))
+            most = high + slack - int(extreme_total(table, -1, 0, 0, left - size, -1, None))
+            new[entry, _LOW] = least if least > new[entry, _LOW] else new[entry, _LOW]
+            new[entry, _HIGH] = most if most < new[entry, _HIGH] else new[entry, _HIGH]
+            entry = new[entry, _PREVIOUS]
+        length = 0
+        for entry in range(1, count + 1):
+            if new[entry, _HIGH] < new[entry, _LOW]:
+                new[entry, _HIGH] = new[entry, _LOW] - 1
+            new[entry, _START] = length
+            length += new[entry, _HIGH] - new[entry, _LOW] + 1
+        if length > len(pool):
+            rows[steps[step, 0]] += size
+            place[_COUNT] = count
+            return length
+        for k in range(length):
+            pool[k] = 0.0
+        _moves(layer, count, True, shares[step], source, pool, chances)
+        _clear(slots, heads, new, size)
+        old, new, source, pool, heads[0] = new, old, pool, source, heads[size]
+        place[_STEP], place[_COUNT] = step + 1, 0
     entry = heads[0]
     while entry:
         first, length = old[entry, _START], old[entry, _HIGH] - old[entry, _LOW] + 1
         _spread(source[first : first + length], old[entry, _LOW] - low, 1.0, chances[1:-1], chances)
         entry = old[entry, _PREVIOUS]
+    return 0
+
+
+@inner
+def _clear(slots: np.ndarray, heads: Integers, entries: Integers, size: int) -> None:
+    for taken in range(1, size + 1):
+        entry = heads[taken]
+        while entry:
+            slots[taken - 1, entries[entry, _STATE]] = 0
+            entry = entries[entry, _PREVIOUS]
 
 
 @inner
@@ -151,7 +182,8 @@ def _moves(
 ) -> int:
     """Go through the ways to fill a class: first to make the entries, and then to apply them.
 
-    The classes of y take turns, in an order that can be done in place. Returns the entries made.
+    The classes of y take turns, in an order that can be done in place. Returns the entries made,
+    or the length of their array if it is too short.
     """
     kind, terms, step, left, columns, slots, heads, old, new = layer
     row, size, width, free = step[0], step[1], columns.shape[1], columns[_FREE]
@@ -187,6 +219,8 @@ def _moves(
                         state = own[_STATE] + k * columns[_STRIDE, j]
                         if not slots[taken + k - 1, state]:
                             count += 1
+                            if count == len(new):
+                                return count
                             slots[taken + k - 1, state], new[count, _STATE] = count, state
                             used = k << columns[_SHIFT, j] if columns[_STRIDE, j] else 0
                             new[count, _BITS] = own[_BITS] + used
