@@ -8,10 +8,12 @@ from ranknull.coefficients.base import RankCoefficient
 from ranknull.coefficients.kendall import Kendall
 from ranknull.coefficients.linear import LinearCoefficient
 from ranknull.coefficients.ranks import geometric_bins, mirrored_bins
+from ranknull.coefficients.spearman import Spearman
 from ranknull.common.types import Floats
 from ranknull.nulls.untied.continuous import Outline
 from ranknull.nulls.untied.saddlepoint.knots import RUNG_SPACING, TILT, Knots, Scale
 from ranknull.nulls.untied.saddlepoint.null import SaddlepointNull, knots_of
+from ranknull.nulls.untied.saddlepoint.spearman import COUNTED_SIZES, SpearmanNull
 from ranknull.tables.fitted import SADDLEPOINT
 
 BINS = 100
@@ -30,9 +32,15 @@ def untied_saddlepoint(coefficient: RankCoefficient, n: int, outline: Outline) -
         scale = Scale(n, unit, moments.mu2, sign * moments.skewness, outline.step)
         if isinstance(coefficient, Kendall):
             return _kendall_knots(n, scale)
-        return knots_of(_rungs(coefficient, n, sign), scale, BINS if n > BINS else None)
+        is_binned = n > BINS and not _has_counted_end(coefficient, n)
+        return knots_of(_rungs(coefficient, n, sign), scale, BINS if is_binned else None)
 
-    return SaddlepointNull(outline, n, knots)
+    kind = SpearmanNull if _has_counted_end(coefficient, n) else SaddlepointNull
+    return kind(outline, n, knots)
+
+
+def _has_counted_end(coefficient: RankCoefficient, n: int) -> bool:
+    return isinstance(coefficient, Spearman) and n in COUNTED_SIZES
 
 
 def climb_untied(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:

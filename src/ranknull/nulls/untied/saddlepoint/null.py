@@ -24,7 +24,7 @@ def knots_of(rungs: Floats, scale: Scale, bins: int | None) -> Knots:
     return Knots.from_rungs(np.concatenate([rungs[:1], rungs]), scale)
 
 
-class _Tail:
+class Tail:
     """log P(X - mean > distance), for distances of 0 and more."""
 
     def __init__(self, knots: Knots, reach: float, log_end: float, deepest: float) -> None:
@@ -63,15 +63,17 @@ class SaddlepointNull(ContinuousNull):
     def __init__(self, outline: Outline, n: int, knots: Callable[[int], Knots]) -> None:
         super().__init__("saddlepoint", "live", outline)
         self._n, self._knots = n, knots
-        self._tails: dict[int, _Tail] = {}
+        self._tails: dict[int, Tail] = {}
 
-    def _tail(self, sign: int) -> _Tail:
+    def _tail(self, sign: int) -> Tail:
         if sign not in self._tails:
             knots, reach = self._knots(sign), self._outline.end(sign).value - sign * self.mean()
-            deepest = -TRUSTED_DEPTH * math.lgamma(self._n + 1)
             log_end = self._outline.end(sign).log_p
-            self._tails[sign] = _Tail(knots, reach - self._shift, log_end, deepest)
+            self._tails[sign] = self._new_tail(knots, reach - self._shift, log_end)
         return self._tails[sign]
+
+    def _new_tail(self, knots: Knots, reach: float, log_end: float) -> Tail:
+        return Tail(knots, reach, log_end, -TRUSTED_DEPTH * math.lgamma(self._n + 1))
 
     def _log_beyond(self, x: Floats, sign: int) -> Floats:
         distance = x - sign * self.mean()
