@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ranknull.common.progress import bar_set_aside
 from ranknull.files.errors import counted as counted
 from ranknull.files.rendering import text_cell
 
@@ -33,7 +34,8 @@ def _say(kind: str, message: object) -> None:
     text = str(message)
     for pattern, replacement in _AT_THE_COMMAND_LINE.items():
         text = re.sub(pattern, replacement, text)
-    print(f"ranknull: {kind}: {text_cell(text)}", file=sys.stderr)
+    with bar_set_aside():
+        print(f"ranknull: {kind}: {text_cell(text)}", file=sys.stderr)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Test two columns of a file for association."""
 
 import math
+import sys
 import warnings
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -9,10 +10,13 @@ import numpy as np
 
 from ranknull import ConstantInputWarning, CorrelationResult, corr_test, files
 from ranknull.cli import flags, messages, output
+from ranknull.common import progress
 from ranknull.common.types import Floats, Integers
 from ranknull.files.errors import shown
 from ranknull.inputs import checks
 from ranknull.inputs.labels import as_labels
+
+_BAR = "{l_bar}{bar}| {elapsed}"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -44,7 +48,8 @@ def run(given: Namespace) -> None:
         warnings.simplefilter("ignore", ConstantInputWarning)
     rows = []
     for coefficient in coefficients:
-        result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
+        with progress.bar(1, sys.stderr.isatty(), bar_format=_BAR, leave=False):
+            result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
         rows.append(names | _fields(result, len(table), given.confidence_level))
         rows[-1] |= {} if strata is None else {"strata": table.find(given.strata)}
     if output.is_for_people(given):

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from ranknull.common import progress
 from ranknull.common.arrays import groups_of
 from ranknull.common.types import Integers
 from ranknull.nulls import plans
@@ -22,8 +23,10 @@ Refusal = tuple[Integers, ValueError]
 def serve(pairs: Pairs, budget: Budget, results: Results, rows: Integers) -> list[Refusal]:
     """Write the statistic and p-value of each pair into its row of the results."""
     options, refusals = pairs.options, []
+    progress.begin(len(rows))
     results.statistic[results.where(rows)] = pairs.statistics
     for own_rows, designs, plan, steps in _tasks(pairs, budget, results, rows):
+        progress.begin(len(own_rows))
         designs, places = designs.distinct()
         try:
             served, reason = follow(steps, designs, options.alternative, budget)
@@ -66,6 +69,7 @@ def follow(
         if count < len(offered):
             offered, answer = offered[is_served], answer.take(is_served)
         results.record(offered, answer.significance(step.method, alternative, budget))
+        progress.finish(count / len(designs))
         if count == len(designs):
             break
         left = (results.method[unserved] == 0).nonzero()[0]

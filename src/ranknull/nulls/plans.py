@@ -158,11 +158,13 @@ def _importance_sampling(budget: Budget) -> Callable:
 
 @lru_cache(maxsize=64)
 def stratified(method: str, budget: Budget) -> list[Step]:
+    from ranknull.jit.threads import abandonable
     from ranknull.nulls.resampling import sample
     from ranknull.nulls.stratified import convolution, importance_sampling, saddlepoint
 
     def convolved(work: float, on_grids: bool) -> Callable:
-        return partial(convolution.tails, work=work, on_grids=on_grids)
+        run = partial(convolution.tails, work=work, on_grids=on_grids)
+        return partial(abandonable, run) if method == "exact" else run
 
     by_moments = partial(saddlepoint.tails, by_moments=True, stratum_work=budget.stratum_work)
     by_densities = partial(by_moments, by_moments=False)

@@ -4,18 +4,19 @@ The engine shares work within a batch, so the last digits of a p-value can depen
 neighbours. The batches therefore depend on the study alone, whoever tests which of them.
 """
 
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ranknull.batch.pairs.adjustment import Adjuster
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.matrices import record_variables
 from ranknull.batch.pairs.study import Study, check_row_count
 from ranknull.batch.pairs.testing import Diagnostics, Outcomes, PairTester
+from ranknull.common import progress
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.budget import Budget
 from ranknull.nulls.options import Options
@@ -72,13 +73,11 @@ class Screen:
         """The number of the first pair in each batch."""
         return range(0, self.study.variables.pair_count, self.tester.batch_size)
 
-    def test(self, start: int, bar: tqdm | None = None) -> Outcomes:
+    def test(self, start: int) -> Outcomes:
         """Test one of the `batches`."""
         x, y = self._pairs(start)
-        outcomes = self.tester.test(x, y)
-        if bar is not None:
-            bar.update(len(x))
-        return outcomes
+        with progress.batch(len(x)):
+            return self.tester.test(x, y)
 
     def _pairs(self, start: int) -> tuple[Integers, Integers]:
         """Return the two variables of each of a batch's pairs."""
@@ -143,20 +142,18 @@ class Screen:
         return pd.DataFrame(columns, copy=False)
 
 
-def all_results(study: Study, progress: bool) -> pd.DataFrame:
+def all_results(study: Study, shows_progress: bool) -> pd.DataFrame:
     results = []
-    with progress_bar(study, progress) as bar:
+    with progress_bar(study, shows_progress):
         for options in study.options.tests:
             screen = Screen(study, options)
-            kept = Kept.joined([screen.sift(screen.test(start, bar)) for start in screen.batches])
+            kept = Kept.joined([screen.sift(screen.test(start)) for start in screen.batches])
             results.append(screen.result(kept))
     return stacked(results, study.variables)
 
 
-def progress_bar(study: Study, is_shown: bool) -> tqdm:
-    return tqdm(
-        total=study.test_count, unit=" pairs", unit_scale=True, disable=not is_shown, delay=1
-    )
+def progress_bar(study: Study, is_shown: bool) -> AbstractContextManager[None]:
+    return progress.bar(study.test_count, is_shown, unit=" pairs", unit_scale=True)
 
 
 def stacked(results: list[pd.DataFrame], variables: Variables) -> pd.DataFrame:

@@ -10,7 +10,6 @@ from itertools import pairwise
 from typing import IO, NamedTuple
 
 import numpy as np
-from tqdm import tqdm
 
 from ranknull import TableError
 from ranknull.batch.pairs.screen import Screen, ScreenState
@@ -86,7 +85,6 @@ def write_block(
     *,
     alpha: float,
     seed: np.random.SeedSequence | None = None,
-    bar: tqdm | None = None,
 ) -> None:
     """With a `seed`, each batch has a random stream of its own, whichever block it falls in.
 
@@ -101,7 +99,7 @@ def write_block(
                 if seed:
                     own = np.random.SeedSequence(seed.entropy, spawn_key=[start] if start else [])
                     generator.bit_generator.state = np.random.PCG64(own).state
-                outcomes = screen.test(start, bar)
+                outcomes = screen.test(start)
                 census.add(outcomes, screen)
                 held = _held(screen, outcomes, alpha)
                 rows += held.intervals.shape[1]

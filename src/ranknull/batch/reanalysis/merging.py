@@ -39,11 +39,11 @@ def analysed(
 ) -> Analysis:
     """In this process, with one block for each coefficient."""
     parts = []
-    with progress_bar(study, progress) as bar:
+    with progress_bar(study, progress):
         for test in range(len(study.options.tests)):
             with SpooledTemporaryFile(_BYTES_IN_MEMORY) as file:
                 block = Block(test, 0, study.variables.pair_count)
-                write_block(study, block, file, alpha=alpha, seed=seed, bar=bar)
+                write_block(study, block, file, alpha=alpha, seed=seed)
                 parts.append(_of_coefficient(study, test, [partial(read_block, file)], alpha))
     return _together(study, parts)
 

@@ -1,6 +1,7 @@
 """Robust gamma over other pairings of the data."""
 
 import math
+from itertools import permutations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +12,15 @@ from ranknull.common.types import Floats, Integers
 from ranknull.counting.distribution import ROUNDING
 from ranknull.jit import compiled, inner
 from ranknull.jit.lanes import WIDTH, larger, load, negate, splat, store
+from ranknull.jit.threads import in_parts
 from ranknull.nulls.resampling.kernels import Pairings
 from ranknull.nulls.resampling.shuffles import Tally
 from ranknull.nulls.resampling.statistics import Statistic
 
 #: Visiting every pairing takes 0.07 s at n = 10, and 9 s at n = 12.
 MAX_N_AT_ONCE, MAX_N_EXACT = 10, 12
+# The pairings of so many last rows take 7 ms.
+_ROWS_IN_A_PART = 9
 _MAX_N_WITH_MATRICES = 3000
 _MIN, _PROD, _LUKASIEWICZ = range(3)
 
@@ -117,18 +121,27 @@ def tally_every_pairing(coefficient: RobustGamma, x: NDArray, y: NDArray) -> Tal
     )
     discordant = concordant.transpose(0, 3, 2, 1)
     pairs = np.stack([concordant - discordant, concordant + discordant], axis=-1)
-    counts = _count_extremes(np.ascontiguousarray(pairs), fixed._of_sample(x, y))
-    at_least, at_most, as_large = counts.tolist()
-    return Tally(math.factorial(len(x)), at_least, at_most, as_large, math.nan, math.nan, None)
+    n, shared = len(x), (np.ascontiguousarray(pairs), fixed._of_sample(x, y))
+    firsts = list(permutations(range(n), max(n - _ROWS_IN_A_PART, 0)))
+    counts = np.zeros((len(firsts), 3), np.int64)
+    in_parts(_count_each, (np.array(firsts, np.int64), counts), 2, *shared)
+    at_least, at_most, as_large = counts.sum(0).tolist()
+    return Tally(math.factorial(n), at_least, at_most, as_large, math.nan, math.nan, None)
 
 
 @compiled
-def _count_extremes(pairs: Floats, observed: float) -> Integers:
-    """Visit every pairing depth first, keeping what each later row would add with each y."""
+def _count_each(pairs: Floats, observed: float, firsts: Integers, counts: Integers) -> None:
+    for k in range(len(firsts)):
+        _count_extremes(pairs, observed, firsts[k], counts[k])
+
+
+@compiled
+def _count_extremes(pairs: Floats, observed: float, first: Integers, counts: Integers) -> None:
+    """Visit every pairing that begins so, depth first, keeping what each later row would add."""
     n = len(pairs)
     pending, sums = np.zeros((n + 1, n, n, 2)), np.zeros((n + 1, 2))
     order, cursor = np.arange(n), np.arange(n + 1)
-    counts, depth = np.zeros(3, np.int64), 0
+    depth = 0
     while depth >= 0:
         if depth == n - 2:
             for a, b in ((order[n - 2], order[n - 1]), (order[n - 1], order[n - 2])):
@@ -148,6 +161,9 @@ def _count_extremes(pairs: Floats, observed: float) -> Integers:
                 order[depth], order[cursor[depth]] = order[cursor[depth]], order[depth]
                 cursor[depth] += 1
             continue
+        if depth < len(first) and order[cursor[depth]] != first[depth]:
+            cursor[depth] += 1
+            continue
         order[depth], order[cursor[depth]] = order[cursor[depth]], order[depth]
         chosen = order[depth]
         for part in range(2):
@@ -160,4 +176,3 @@ def _count_extremes(pairs: Floats, observed: float) -> Integers:
                     pending[depth + 1, row, free, part] = pending[depth, row, free, part] + added
         depth += 1
         cursor[depth] = depth
-    return counts

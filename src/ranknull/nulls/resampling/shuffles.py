@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ranknull.coefficients.robust_gamma import RobustGamma
+from ranknull.common import progress
 from ranknull.common.types import Floats, Seed
 from ranknull.counting.distribution import ROUNDING
 from ranknull.nulls.options import Options
@@ -22,10 +23,12 @@ def shuffled_statistics(
 ) -> Iterator[Floats]:
     state = np.random.default_rng(rng).integers(2**64, size=1, dtype=np.uint64)
     block = np.zeros((max(1, _BLOCK // n), n), np.uint32)
+    report = progress.loop(count)
     for start in range(0, count, len(block)):
         pairings = block[: count - start]
         shuffle(pairings, state)
         yield statistic(pairings)
+        report(start + len(pairings))
 
 
 class Tally(NamedTuple):

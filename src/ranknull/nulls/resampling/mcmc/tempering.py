@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ranknull.common import progress
 from ranknull.common.types import Floats
 from ranknull.counting.distribution import ROUNDING
+from ranknull.jit.threads import abandonable
 from ranknull.nulls.resampling.mcmc.kernels import JUMPS, Indices, Settings
 from ranknull.nulls.resampling.mcmc.proposals import Proposal, walkers_at
 
@@ -67,7 +69,9 @@ def ascend(
     about -log p there.
     """
     ensemble, last, tilt, depth = Ensemble(proposal, sign, cap, rng), None, 0.0, 0.0
+    report = progress.loop(most_cost)
     while (values := ensemble.watch(tilt, draws(depth), most_cost)) is not None:
+        report(ensemble.cost)
         log_scale, misfit = (
             _bridged(last, tilt, values) if last else (np.zeros(len(values) + 1), 0.0)
         )
@@ -92,7 +96,7 @@ def without_each(totals: Floats) -> Floats:
 def fall_back(proposal: Proposal, stage: Stage, pairing: Indices, rng: np.random.Generator) -> bool:
     """Tell whether walkers that start from this pairing come down to those of the stage."""
     walkers, values = walkers_at([pairing] * _FALLING), np.empty((_FALLING, _RECORDS_TO_FALL))
-    proposal.move(walkers, rng, stage.settings, values, stage.swaps)
+    abandonable(proposal.move, walkers, rng, stage.settings, values, stage.swaps)
     ends = stage.settings.sign * values[:, -1]
     return bool(ends.mean() <= stage.values.mean() + 2 * stage.values.std() + DRIFT)
 
@@ -140,7 +144,9 @@ class Ensemble:
             self.settings = Settings(
                 self._picks, self._jumps(), tilt, self._cap, stride, float(self._sign)
             )
-            accepted = proposal.move(self._walkers, self._rng, self.settings, values, swaps)
+            accepted = abandonable(
+                proposal.move, self._walkers, self._rng, self.settings, values, swaps
+            )
             values = np.minimum(self._sign * values[:, _RECORDS_TO_SETTLE:], self._cap)
             self._tune_jumps(
                 accepted / (stride * proposal.walkers * (_RECORDS_TO_SETTLE + records))

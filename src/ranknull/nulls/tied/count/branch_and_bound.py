@@ -23,6 +23,7 @@ _BELOW, _EQUAL, _ABOVE = range(3)
 _ROW, _COLUMN, _COUNT, _LAST, _NEED, _LATER, _REST = range(7)
 _TOTAL, _LOG_P, _LEAST, _MOST = range(4)
 _MAX_DEPTH = 4096
+_SHORT_SEARCH = 1e5
 
 
 def first_try(allowance: Allowance, designs: Designs) -> Tails:
@@ -35,6 +36,11 @@ def tails(allowance: Allowance, designs: Designs) -> Tails:
 
 def within(designs: Designs, max_steps: Floats) -> Tails:
     """Return NaN where the search would take more steps."""
+    if len(designs) == 1 and max_steps[0] > _SHORT_SEARCH:
+        # Most searches end sooner than the thread for a long one would start.
+        short = within(designs, np.array([_SHORT_SEARCH]))
+        if not np.isnan(short.error[0]):
+            return short
     patterns, tails = designs.patterns, Tails.unknown(len(designs))
     shared = (
         patterns.sizes,
