@@ -5,6 +5,9 @@ python -m benchmarks.wide_table --only-write DIR # the table, its sheet and conf
 """
 
 import argparse
+import inspect
+import io
+import math
 import os
 import re
 import shutil
@@ -18,14 +21,30 @@ from pathlib import Path
 import pandas as pd
 
 import ranknull as rn
+from benchmarks.corpus import Cell
 from benchmarks.harness import Row, duration
 from benchmarks.tied_data import counts
+from ranknull.batch.pairs.study import Study, StudyOptions
+from ranknull.batch.reanalysis.blocks import blocks_of, write_block
 from ranknull.batch.reanalysis.plans import Plan, reading_megabytes
 from ranknull.common.types import Floats
 
 _ROWS, _COLUMNS, _THRESHOLD = 200, 20_000, 1e-4
 _FEWEST_COLUMNS = 6000
 _RESULTS, _LOGS = Path("results/reanalysis/wide"), Path("results/logs/reanalysis")
+# A cell, a coefficient and a number of columns.
+_PLANNED = (
+    (Cell(100, "counts, 80% zeros"), "kendall", 70),
+    (Cell(30, "5 levels", gaps=0.1), "spearman", 100),
+    (Cell(200, "counts, 95% zeros", "none"), "spearman", 900),
+    (Cell(5000, "2 decimals", "none"), "spearman", 900),
+    (Cell(1000, "any kind", gaps=0.1), "kendall", 120),
+    (Cell(50, "1 decimals", "strong"), "spearman", 30),
+    (Cell(200, "species", n_strata=4), "spearman", 50),
+    (Cell(100, "3 levels", gaps=0.1, n_strata=3), "kendall", 50),
+    (Cell(100, "1 decimals"), "robust_gamma", 25),
+    (Cell(50, "7 levels"), "r4", 45),
+)
 
 
 def _table(columns: int) -> Floats:
@@ -70,6 +89,7 @@ def _peak(folder: Path, logs: str) -> int:
 
 def run(columns: int = _COLUMNS) -> Iterator[Row]:
     _compile_kernels()
+    yield from planning()
     with tempfile.TemporaryDirectory() as temporary:
         table, seconds, outputs = write_project(folder := Path(temporary), columns), [], []
         # Whatever is still to compile counts against two cores.
@@ -99,6 +119,27 @@ def run(columns: int = _COLUMNS) -> Iterator[Row]:
             ),
         ):
             yield Row(f"peak memory of {job}", _peak(folder, logs), "MB", allowed, at_most=True)
+
+
+def _plan_over_truth(cell: Cell, coefficient: str, columns: int) -> float:
+    """Return the minutes that the plan expects, over those that its blocks then take."""
+    defaults = inspect.signature(rn.pairwise).parameters
+    names = "alternative", "method", "adjust", "ties", "n_resamples", "rng", "confidence_level"
+    settings = {name: defaults[name].default for name in names}
+    options = StudyOptions.checked(coefficient, threshold=_THRESHOLD, **settings)
+    study = Study.of(options, cell.tables(columns)[0], strata=cell.strata())
+    blocks, started = blocks_of(study), time.process_time()
+    for block in blocks:
+        write_block(study, block, io.BytesIO(), alpha=0.05)
+    return 60 * sum(blocks.values()) / (time.process_time() - started)
+
+
+def planning() -> Iterator[Row]:
+    """Each table is tested in full, so it is only wide enough to outlast the plan's trial."""
+    ratios = {f"{case[1]}, {case[0]}": _plan_over_truth(*case) for case in _PLANNED}
+    worst = max(ratios, key=lambda name: abs(math.log(ratios[name])))
+    work = f"a plan's minutes beside the true ones: the worst factor of {len(ratios)} tables"
+    yield Row(work, max(ratios[worst], 1 / ratios[worst]), "×", 3, at_most=True, note=worst)
 
 
 if __name__ == "__main__":

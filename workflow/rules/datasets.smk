@@ -88,8 +88,7 @@ def plan_without_a_job(name):
         return None
     from ranknull.batch.reanalysis.splitting import plan_at_once
 
-    plan = plan_at_once(row, PAIRS_PER_BLOCK)
-    return None if plan.blocks else plan
+    return plan_at_once(row, PAIRS_PER_BLOCK)
 
 
 def dataset_plan(wildcards):

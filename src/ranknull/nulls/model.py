@@ -149,8 +149,6 @@ class NullModel(ABC):
     constant_where = ""
     #: How many plain designs a pair is made of, which sets its memory.
     designs_per_pair = 1
-    #: About how many pairs of short columns it tests in a minute, where it `is_quick`.
-    pairs_a_minute: int
 
     @abstractmethod
     def prepare(self, table: Floats | SparseRows, options: Options) -> Columns | None:
@@ -164,4 +162,4 @@ class NullModel(ABC):
 
     def is_quick(self, columns: Any, options: Options) -> bool:
         """Tell whether the pairs of what `prepare` gave are quick enough for large batches."""
-        return True
+        return options.method not in ("exact", "permutation", "simulated")

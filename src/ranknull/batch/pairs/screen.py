@@ -75,17 +75,17 @@ class Screen:
 
     def test(self, start: int) -> Outcomes:
         """Test one of the `batches`."""
-        x, y = self._pairs(start)
-        with progress.batch(len(x)):
-            return self.tester.test(x, y)
+        numbers = np.arange(start, min(start + self.batches.step, self.batches.stop))
+        with progress.batch(len(numbers)):
+            return self.test_pairs(numbers)
 
-    def _pairs(self, start: int) -> tuple[Integers, Integers]:
-        """Return the two variables of each of a batch's pairs."""
+    def test_pairs(self, numbers: Integers) -> Outcomes:
+        """Test the pairs of these numbers, which are in ascending order."""
         ends, total = self._ends, len(self.study.variables.names)
-        pairs = np.arange(start, min(start + self.batches.step, self.batches.stop))
-        rows = np.arange(*(ends.searchsorted(pairs[[0, -1]], "right") + np.arange(2)))
-        lengths = np.diff(np.minimum(ends[rows], pairs[-1] + 1), prepend=start)
-        return rows.repeat(lengths), pairs + (total - ends[rows]).repeat(lengths)
+        rows = np.arange(*(ends.searchsorted(numbers[[0, -1]], "right") + np.arange(2)))
+        lengths = np.diff(numbers.searchsorted(ends[rows]), prepend=0)
+        x, y = rows.repeat(lengths), numbers + (total - ends[rows]).repeat(lengths)
+        return self.tester.test(x, y)
 
     @cached_property
     def _ends(self) -> Integers:

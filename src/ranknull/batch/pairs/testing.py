@@ -22,8 +22,13 @@ from ranknull.nulls.results import Results
 from ranknull.nulls.tails import log_pvalues
 
 _MIN_N = 3
-# Pairs that can be slow come in small batches, for the sake of the progress bar.
-_MAX_BATCH, _SLOW_BATCH = 2**19, 2**6
+#: A coefficient's pairs are shared among no more jobs than this.
+MAX_BLOCKS = 1000
+# A batch is the least work of a job, so it should take only minutes even where its pairs are slow.
+# The usual size costs little speed, and a larger one serves where no job could be so small.
+_SLOW_BATCH, _USUAL_BATCH, _MAX_BATCH = 2**6, 2**16, 2**19
+# Long columns make smaller batches: these bound the rows of all its pairs, and of their shuffles.
+_MAX_ROWS, _MAX_SHUFFLED_ROWS = 2**31, 2**28
 
 
 @dataclass
@@ -80,7 +85,12 @@ class PairTester:
 
     @property
     def batch_size(self) -> int:
-        return max(1, _MAX_BATCH // self.model.designs_per_pair) if self.is_quick else _SLOW_BATCH
+        n = max(1, self._variables.values.shape[1])
+        if not self.is_quick:
+            return max(1, min(_SLOW_BATCH, _MAX_SHUFFLED_ROWS // (n * self._options.n_resamples)))
+        usual = min(_USUAL_BATCH // self.model.designs_per_pair, _MAX_ROWS // n)
+        size = max(usual, self._variables.pair_count // MAX_BLOCKS)
+        return max(1, min(size, _MAX_BATCH // self.model.designs_per_pair))
 
     @property
     def diagnostics(self) -> Diagnostics:

@@ -6,6 +6,7 @@ kept. It is written and read a batch at a time, so a block's memory does not gro
 
 import pickle
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import IO, NamedTuple
 
@@ -14,21 +15,16 @@ import numpy as np
 from ranknull import TableError
 from ranknull.batch.pairs.screen import Screen, ScreenState
 from ranknull.batch.pairs.study import Study
-from ranknull.batch.pairs.testing import Outcomes
+from ranknull.batch.pairs.testing import MAX_BLOCKS, Outcomes
 from ranknull.batch.reanalysis.census import Census
 from ranknull.batch.reanalysis.notes import noted
 from ranknull.batch.reanalysis.plans import COUNT_BYTES, Block
+from ranknull.batch.reanalysis.timing import seconds_for_a_pair
 from ranknull.batch.reanalysis.usual import usual_pvalues
-from ranknull.coefficients.base import Form, RankCoefficient
-from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.common.types import Floats
+from ranknull.common.types import Floats, Integers
 
-# About a minute's work, at 4 ms a pair.
-_SLOW_PAIRS = 2**14
-# Past so many samples, a pair's cost grows with their number; robust gamma's, with its square.
-_MANY_SAMPLES, _MANY_SHUFFLED, _MANY_FOR_GAMMA = 500, 25, 100
-_USUAL_RESAMPLES, _COST_OF_BREAKING_TIES = 10_000, 32
-_MOST_BLOCKS = 1000
+# It hardly changes the time of a trial.
+_USUAL_ALPHA = 0.05
 
 
 class Held(NamedTuple):
@@ -50,13 +46,14 @@ class Ending(NamedTuple):
 def blocks_of(study: Study, pairs_per_block: int | None = None) -> dict[Block, float]:
     """In order: the fewest of at most that size, rounded up to whole batches, and nearly equal.
 
-    Each comes with the minutes that it should take.
+    Each comes with the minutes that it should take on this machine: by default, about one.
     """
     blocks, pairs = {}, study.variables.pair_count
     for test, options in enumerate(study.options.tests):
-        screen = Screen(study, options)
-        batches, rate = screen.batches, _pairs_a_minute(screen)
-        wanted = pairs_per_block or max(int(rate), -(-pairs // _MOST_BLOCKS))
+        screen = Screen(study, options._replace(rng=0))
+        batches = screen.batches
+        rate = 60 / seconds_for_a_pair(partial(_try_pairs, screen), batches)
+        wanted = pairs_per_block or max(int(rate), -(-pairs // MAX_BLOCKS))
         count = -(-len(batches) // -(-wanted // batches.step))
         starts = [batches[len(batches) * k // count] for k in range(count)]
         for start, stop in pairwise([*starts, pairs]):
@@ -64,18 +61,9 @@ def blocks_of(study: Study, pairs_per_block: int | None = None) -> dict[Block, f
     return blocks
 
 
-def _pairs_a_minute(screen: Screen) -> float:
-    """Roughly, and the same on any machine."""
-    options, samples = screen.options, screen.study.variables.values.shape[1]
-    coefficient = options.coefficient
-    if screen.tester.is_quick and options.method != "permutation":
-        return screen.tester.model.pairs_a_minute / max(samples / _MANY_SAMPLES, 1)
-    cost = max(samples / _MANY_SHUFFLED, 1) * max(options.n_resamples / _USUAL_RESAMPLES, 1)
-    if isinstance(coefficient, RobustGamma):
-        cost *= max(samples / _MANY_FOR_GAMMA, 1)
-    elif isinstance(coefficient, RankCoefficient):
-        cost *= _COST_OF_BREAKING_TIES if coefficient.form(options.ties) is Form.BREAKINGS else 1
-    return _SLOW_PAIRS / cost
+def _try_pairs(screen: Screen, numbers: Integers) -> None:
+    with noted(shows=False):
+        _held(screen, screen.test_pairs(numbers), _USUAL_ALPHA)
 
 
 def write_block(

@@ -8,6 +8,7 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 
+from ranknull.batch.pairs.screen import Screen
 from ranknull.batch.pairs.study import Study
 from ranknull.batch.reanalysis import sheet, status
 from ranknull.batch.reanalysis.blocks import blocks_of, write_block
@@ -17,20 +18,40 @@ from ranknull.batch.reanalysis.plans import Plan
 from ranknull.building.fits import job_seed
 from ranknull.common.atomic import atomic_path
 
+_FEW_SLOW_BATCHES = 4
+
 
 def plan_of(study: Study, pairs_per_block: int | None) -> Plan:
-    blocks, (count, samples) = blocks_of(study, pairs_per_block), study.variables.values.shape
+    blocks = blocks_of(study, pairs_per_block)
     is_split = len(blocks) > len(study.options.tests)
-    rows = study.test_count * (study.options.threshold or 1)
     longest = math.ceil(max(blocks.values()) if is_split else sum(blocks.values()))
-    return Plan(list(blocks) if is_split else [], count * samples, round(rows), longest)
+    return _unsplit(study)._replace(blocks=list(blocks) if is_split else [], minutes=longest)
 
 
-def plan_at_once(row: sheet.Row, pairs_per_block: int | None) -> Plan:
-    """A fault of the file is for the data set's own job to find again, and to record."""
+def plan_at_once(row: sheet.Row, pairs_per_block: int | None) -> Plan | None:
+    """Return the plan of a table that is plainly one short job, and None if it needs a trial.
+
+    Snakemake must find the same jobs each time that it asks, so this reads no clock. A fault of the
+    file is for the data set's own job to find again, and to record.
+    """
     with suppress(Exception), noted(shows=False):
-        return plan_of(study_of(row), pairs_per_block)
+        study = study_of(row)
+        is_short = (_is_short(Screen(study, one), pairs_per_block) for one in study.options.tests)
+        return _unsplit(study) if all(is_short) else None
     return Plan([], 0, 0)
+
+
+def _is_short(screen: Screen, pairs_per_block: int | None) -> bool:
+    batches = screen.batches
+    if len(batches) == 1:
+        return True
+    fits_a_block = batches.stop <= (pairs_per_block or math.inf)
+    return fits_a_block and not screen.tester.is_quick and len(batches) <= _FEW_SLOW_BATCHES
+
+
+def _unsplit(study: Study) -> Plan:
+    rows = study.test_count * (study.options.threshold or 1)
+    return Plan([], math.prod(study.variables.values.shape), round(rows))
 
 
 def prepare(row: sheet.Row, pairs_per_block: int | None, plan_file: Path, table_file: Path) -> None:

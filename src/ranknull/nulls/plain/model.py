@@ -18,7 +18,6 @@ from ranknull.nulls.plain.pairs import RankedPairs, ValuePairs
 class Plain(NullModel):
     assumption = "The rows are independent, so that all ways to pair them are equally likely."
     pairs_of = RankedPairs
-    pairs_a_minute = 2**24
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> RankedColumns | None:
         if not isinstance(options.coefficient, RankCoefficient) or not table.shape[1]:

@@ -29,7 +29,6 @@ class Stratified(NullModel):
     assumption = "Within a stratum, all ways to pair the rows are equally likely."
     constant_where = "within every stratum"
     pairs_of = StratifiedPairs
-    pairs_a_minute = 2**18
 
     def __init__(self, labels: Integers) -> None:
         """Take each row's stratum, from 0, or -1 if it has none."""
