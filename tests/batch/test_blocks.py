@@ -1,6 +1,7 @@
 """A data set gives the same bytes however its pairs are shared among jobs."""
 
 import json
+import math
 import shutil
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 import ranknull as rn
 from ranknull.batch.pairs import adjustment, study, testing
-from ranknull.batch.reanalysis import job, splitting, status
+from ranknull.batch.reanalysis import job, splitting, status, timing
 from ranknull.batch.reanalysis.blocks import blocks_of
 from ranknull.batch.reanalysis.loading import study_of
 from ranknull.batch.reanalysis.plans import Plan, rows_kept
@@ -21,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:took")
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    for name, size in (("_MAX_BATCH", 7), ("_SLOW_BATCH", 7), ("_STRATA_IN_A_BATCH", 14)):
+    for name, size in (("_MAX_BATCH", 7), ("_SLOW_BATCH", 7)):
         monkeypatch.setattr(testing, name, size)
 
 
@@ -174,35 +175,72 @@ def test_the_limit_on_rows_is_for_all_blocks_together(split_alike, monkeypatch, 
     assert split_alike(table, threshold=1)[0]["status"] == outcome
 
 
-def test_blocks_are_whole_batches_and_slow_pairs_make_small_ones(sheet_row, monkeypatch):
+@pytest.fixture
+def pairs_cost(monkeypatch):
+    """Sets a clock that only testing moves, by a function of the pairs' two variables."""
     monkeypatch.undo()
-    table = pd.DataFrame(np.random.default_rng(0).random((5, 200))).add_prefix("v")
-    both = study_of(sheet_row(table, coefficients="spearman, robust_gamma"))
+    now, compiling = [0.0], [10.0]
+
+    def charge(seconds):
+        def test(tester, x, y):
+            now[0] += 1e-3 + seconds(x, y).sum() + (compiling.pop() if compiling else 0)
+            return tester._undefined(x, y)
+
+        monkeypatch.setattr(testing.PairTester, "test", test)
+        monkeypatch.setattr(timing.time, "process_time", lambda: now[0])
+
+    return charge
+
+
+def wide_study(sheet_row, samples, variables, **columns):
+    values = np.random.default_rng(0).integers(0, 9, (samples, variables))
+    return study_of(sheet_row(pd.DataFrame(values).add_prefix("v"), **columns))
+
+
+@pytest.mark.parametrize(
+    "seconds",
+    [
+        lambda x, y: np.full(len(x), 1e-6),
+        lambda x, y: np.full(len(x), 4e-3),
+        lambda x, y: np.where(x > 900, 2e-2, 1e-6),
+        lambda x, y: np.where((x % 10 == 9) & (y % 10 == 9), 5e-3, 1e-6),
+    ],
+    ids=["quick", "slow", "slow at the end", "slow now and then"],
+)
+def test_the_plan_follows_the_cost_of_the_pairs(sheet_row, pairs_cost, seconds):
+    pairs_cost(seconds)
+    blocks = blocks_of(wide_study(sheet_row, 10, 1500))
+    minutes = seconds(*np.triu_indices(1500, 1)).sum() / 60
+    assert 1 / 2 < sum(blocks.values()) / minutes < 2
+    assert max(blocks.values()) < 5 and len(blocks) < 1 + 3 * minutes
+
+
+def test_blocks_are_whole_batches(sheet_row, pairs_cost):
+    pairs_cost(lambda x, y: np.full(len(x), 4e-3))
+    both = wide_study(sheet_row, 5, 200, coefficients="spearman, robust_gamma")
     assert list(blocks_of(both)) == [(0, 0, 19_900), (1, 0, 155 * 64), (1, 155 * 64, 19_900)]
     for size, most in ((64, 64), (65, 128)):
         assert max(stop - start for _, start, stop in list(blocks_of(both, size))[1:]) == most
 
 
+def test_long_columns_make_small_batches_and_slow_ones_get_more_time(sheet_row, pairs_cost):
+    pairs_cost(lambda x, y: np.full(len(x), 100.0))
+    plan = splitting.plan_of(wide_study(sheet_row, 3000, 5, coefficients="robust_gamma"), None)
+    assert plan.blocks == [(0, 0, 8), (0, 8, 10)] and plan.time_limit == 140
+
+
 @pytest.mark.parametrize(
-    ("samples", "columns"),
-    [
-        (400, {"coefficients": "robust_gamma"}),
-        (100, {"coefficients": "r4", "ties": "woodbury"}),
-        (20, {"method": "permutation", "resamples": 10**6}),
-    ],
+    ("variables", "coefficient", "is_small"),
+    [(300, "kendall", True), (400, "kendall", False), (20, "r4", True), (30, "r4", False)],
 )
-def test_costly_pairs_make_smaller_blocks(sheet_row, monkeypatch, samples, columns):
+def test_whether_a_table_is_planned_by_a_job_needs_no_trial(
+    sheet_row, monkeypatch, variables, coefficient, is_small
+):
     monkeypatch.undo()
-    table = pd.DataFrame(np.random.default_rng(0).integers(0, 9, (samples, 40))).add_prefix("v")
-    plan = splitting.plan_of(study_of(sheet_row(table, **columns)), None)
-    assert 3 <= len(plan.blocks) <= 13 and plan.time_limit == 60
-
-
-def test_a_block_that_cannot_be_smaller_gets_more_time(sheet_row, monkeypatch):
-    monkeypatch.undo()
-    table = pd.DataFrame(np.random.default_rng(0).random((3000, 13))).add_prefix("v")
-    plan = splitting.plan_of(study_of(sheet_row(table, coefficients="robust_gamma")), None)
-    assert plan.blocks == [(0, 0, 64), (0, 64, 78)] and plan.time_limit > 120
+    monkeypatch.delattr(testing.PairTester, "test")
+    table = pd.DataFrame(np.random.default_rng(0).integers(0, 9, (9, variables))).add_prefix("v")
+    plan = splitting.plan_at_once(sheet_row(table, coefficients=coefficient), None)
+    assert plan == (Plan([], 9 * variables, math.comb(variables, 2)) if is_small else None)
 
 
 def test_planning_again_discards_old_blocks_and_the_merge_knows_its_rows(sheet_row, tmp_path):

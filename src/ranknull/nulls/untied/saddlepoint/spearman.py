@@ -52,7 +52,8 @@ class _CountedTail(Tail):
     def __call__(self, distance: Floats) -> Floats:
         log_p, k = super().__call__(distance), (self._reach - distance) / self._step
         # The end itself needs no count, and a search for a critical value always looks there.
-        if len(near := np.flatnonzero((k < self._length) & (k > 1e-9))):
+        log_p[is_end := k < 1e-9] = self._log_end
+        if len(near := np.flatnonzero((k < self._length) & ~is_end)):
             log_p[near] = np.interp(k[near], np.arange(self._length + 1), self._log_tails)
         return log_p
 
