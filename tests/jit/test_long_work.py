@@ -68,7 +68,7 @@ def test_abandonable_work_gives_its_result_or_its_error(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "kernel", "n", "levels", "options"),
     [
-        (branch_and_bound, "_search_each", 10, 8, {"method": "exact"}),
+        (branch_and_bound, "_search_each", 10, 8, {"method": "exact", "coefficient": "gaussian"}),
         (dynamic_programming, "_program", 21, 7, {"method": "exact"}),
         (dynamic_programming, "_program", 40, 4, {"method": "exact", "strata": [0, 1] * 20}),
         (importance_sampling, "_draw", 40, 9, {"method": "simulated"}),

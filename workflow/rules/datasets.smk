@@ -5,6 +5,10 @@ from ranknull.batch.reanalysis import plans
 from ranknull.batch.reanalysis.sheet import checksums_of, paths_of, read_sheet, readable_paths
 from ranknull.batch.reanalysis.status import remove_others
 from ranknull.building.jobs import require_encodable
+from ranknull.common.memory import spare_limited_memory
+
+# A job on a cluster reads this file too, under its own limits.
+spare_limited_memory()
 
 REANALYSIS = config.get("reanalysis", {})
 REANALYSIS_RESULTS = []

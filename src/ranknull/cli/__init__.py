@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 
 from ranknull import TableError, __version__
 from ranknull.cli import critical, fit, init, messages, pairs, pvalue, recheck, run, tables, test
+from ranknull.common.memory import spare_limited_memory
 
 _COMMANDS = (test, pvalue, critical, pairs, recheck, fit, tables, init, run)
 _BAD_INPUT, _INTERNAL_ERROR = 2, 70
@@ -53,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     if arguments is None:
         _allow_any_letters()
+        spare_limited_memory()
         arguments = sys.argv[1:]
     try:
         return _run(arguments)

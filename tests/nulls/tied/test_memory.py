@@ -1,5 +1,7 @@
-"""Dynamic programming takes memory as it needs it."""
+"""Counting takes memory as it needs it."""
 
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -37,3 +39,23 @@ def test_a_small_table_reserves_little():
     finally:
         tracemalloc.stop()
     assert peak < 150e6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce these limits")
+@pytest.mark.parametrize(("limit", "size"), [("DATA", 1200), ("DATA", 1400), ("AS", 2000)])
+def test_the_command_runs_under_a_limit(limit, size, tmp_path, monkeypatch):
+    """The larger two have room for what Arrow would reserve, and then for little else."""
+    import resource
+
+    table = np.random.default_rng(0).integers(0, 7, (21, 4))
+    np.savetxt(path := tmp_path / "data.csv", table, "%d", ",", header="a,b,c,d", comments="")
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    run = subprocess.run(
+        [sys.executable, "-m", "ranknull", "pairs", path],
+        preexec_fn=lambda: resource.setrlimit(
+            getattr(resource, f"RLIMIT_{limit}"), [size * 10**6] * 2
+        ),
+        capture_output=True,
+        text=True,
+    )
+    assert run.stdout.count("exact") == 6, run.stderr
