@@ -1,6 +1,7 @@
 """Knots without ties: tabulated rungs for a linear coefficient, a closed form for Kendall's."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -25,18 +26,18 @@ def untied_saddlepoint(coefficient: RankCoefficient, n: int, outline: Outline) -
         raise ValueError("it needs a linear coefficient or Kendall's")
     if n < SMALLEST_N:
         raise ValueError(f"it needs n of {SMALLEST_N} or more")
+    kind = SpearmanNull if _has_counted_end(coefficient, n) else SaddlepointNull
+    return kind(outline, n, partial(_knots, coefficient, n, outline))
+
+
+def _knots(coefficient: LinearCoefficient | Kendall, n: int, outline: Outline, sign: int) -> Knots:
     moments = outline.moments
     unit = math.sqrt(moments.mu2 * (n - 1)) / n
-
-    def knots(sign: int) -> Knots:
-        scale = Scale(n, unit, moments.mu2, sign * moments.skewness, outline.step)
-        if isinstance(coefficient, Kendall):
-            return _kendall_knots(n, scale)
-        is_binned = n > BINS and not _has_counted_end(coefficient, n)
-        return knots_of(_rungs(coefficient, n, sign), scale, BINS if is_binned else None)
-
-    kind = SpearmanNull if _has_counted_end(coefficient, n) else SaddlepointNull
-    return kind(outline, n, knots)
+    scale = Scale(n, unit, moments.mu2, sign * moments.skewness, outline.step)
+    if isinstance(coefficient, Kendall):
+        return _kendall_knots(n, scale)
+    is_binned = n > BINS and not _has_counted_end(coefficient, n)
+    return knots_of(_rungs(coefficient, n, sign), scale, BINS if is_binned else None)
 
 
 def _has_counted_end(coefficient: RankCoefficient, n: int) -> bool:
