@@ -11,11 +11,25 @@ import pytest
 
 import ranknull as rn
 from ranknull.cli import main
+from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.common import progress
 from ranknull.jit import threads
 from ranknull.nulls.resampling import gamma, shuffles
 from ranknull.nulls.tied import importance_sampling
 from ranknull.nulls.tied.count import branch_and_bound, dynamic_programming
+from ranknull.nulls.tied.designs import Designs
+
+
+def at_each_call(module, name, look, monkeypatch):
+    """Return a list that gains what `look` gives, at each call of a function."""
+    usual, seen = getattr(module, name), []
+
+    def watched(*arguments):
+        seen.append(look())
+        return usual(*arguments)
+
+    monkeypatch.setattr(module, name, watched)
+    return seen
 
 
 @pytest.fixture
@@ -68,23 +82,24 @@ def test_abandonable_work_gives_its_result_or_its_error(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "kernel", "n", "levels", "options"),
     [
-        (branch_and_bound, "_search_each", 10, 8, {"method": "exact", "coefficient": "gaussian"}),
         (dynamic_programming, "_program", 21, 7, {"method": "exact"}),
         (dynamic_programming, "_program", 40, 4, {"method": "exact", "strata": [0, 1] * 20}),
         (importance_sampling, "_draw", 40, 9, {"method": "simulated"}),
     ],
 )
 def test_long_kernels_leave_the_main_thread_free(module, kernel, n, levels, options, monkeypatch):
-    usual, callers = getattr(module, kernel), []
-
-    def watched(*arguments):
-        callers.append(threading.current_thread())
-        return usual(*arguments)
-
-    monkeypatch.setattr(module, kernel, watched)
-    monkeypatch.setattr(branch_and_bound, "_SHORT_SEARCH", 10.0)
+    callers = at_each_call(module, kernel, threading.current_thread, monkeypatch)
     rn.corr_test(*np.random.default_rng(0).integers(0, levels, (2, n)), **options)
-    assert callers[-1] is not threading.main_thread()
+    assert callers and threading.main_thread() not in callers
+
+
+@pytest.mark.parametrize(("n", "on_main"), [(6, [True]), (21, [True, False])])
+def test_a_search_gets_a_thread_only_once_it_is_long(n, on_main, monkeypatch):
+    x, y = np.random.default_rng(0).integers(0, 7, (2, n))
+    design = Designs.of_sample(RANK_COEFFICIENTS["spearman"], "midrank", x, y)
+    callers = at_each_call(branch_and_bound, "_search_each", threading.current_thread, monkeypatch)
+    branch_and_bound.within(design, np.array([1e6]))
+    assert [caller is threading.main_thread() for caller in callers] == on_main
 
 
 @pytest.mark.parametrize("rows", [2, 3, 5])
@@ -103,23 +118,13 @@ def everything_is_long(monkeypatch):
         monkeypatch.setattr(progress, name, 0)
 
 
-def positions_at(module, name, monkeypatch):
-    """Return a list that gains the meter's position at each call of a function."""
-    usual, positions = getattr(module, name), []
-
-    def watched(*arguments):
-        positions.append(progress._METER.get().position)
-        return usual(*arguments)
-
-    monkeypatch.setattr(module, name, watched)
-    return positions
-
-
 def test_the_bar_moves_within_a_batch_and_within_a_pair(everything_is_long, monkeypatch, capsys):
     table = np.random.default_rng(0).normal(size=(50, 5))
     table[:, 4] = 1
     expected = rn.pairwise(table, method="permutation", rng=1)
-    positions = positions_at(shuffles, "shuffle", monkeypatch)
+    positions = at_each_call(
+        shuffles, "shuffle", lambda: progress._METER.get().position, monkeypatch
+    )
     pd.testing.assert_frame_equal(
         rn.pairwise(table, method="permutation", rng=1, progress=True), expected
     )

@@ -66,7 +66,7 @@ def probabilities(
     place, max_entries = np.zeros(2, np.int64), widest * states + 2
     entries = [np.empty((min(max_entries, _FIRST_ENTRIES), 6), np.int64) for _ in range(2)]
     pools = [np.empty(min(max_entries * span, _FIRST_POOL)) for _ in range(2)]
-    while length := _program(*problem, place, *entries, *pools):
+    while length := _program(*problem, place, entries[0], entries[1], pools[0], pools[1]):
         # The side that is being written has nothing to keep.
         side = 1 - place[_STEP] % 2
         if place[_COUNT]:
