@@ -1,4 +1,4 @@
-"""The true error of a wide table's p-values across the corpus, and of each method that gave them."""
+"""The true error of a wide table's p-values across the corpus, by the method that gave them."""
 
 from collections.abc import Iterator
 

@@ -35,6 +35,7 @@ class Spearman(ProductCoefficient):
         return ties != "dubois"
 
     def stratum_divisor(self, n: Integers) -> Integers:
+        """Weigh the strata as van Elteren does."""
         return n + 1
 
     def scale(self, x: Ranks, y: Ranks, ties: str) -> tuple[Floats | float, Floats | float]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ranknull.common.arrays import chunks
+from ranknull.common.arrays import chunks, ragged_take
 from ranknull.common.types import Integers
 
 
@@ -43,9 +43,8 @@ class SparseRows:
         """Return a row, or an array of them, dense."""
         wanted = np.ravel(rows)
         dense = self.fills[wanted, None].repeat(self.shape[1], axis=1)
-        counts = self.starts[wanted + 1] - self.starts[wanted]
-        at = np.arange(counts.sum()) + (self.starts[wanted + 1] - counts.cumsum()).repeat(counts)
-        dense[np.arange(len(wanted)).repeat(counts), self.places[at]] = self.entries[at]
+        starts, at = ragged_take(self.starts, wanted)
+        dense[np.arange(len(wanted)).repeat(np.diff(starts)), self.places[at]] = self.entries[at]
         return dense if np.ndim(rows) else dense[0]
 
 

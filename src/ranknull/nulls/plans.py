@@ -73,7 +73,7 @@ def tied(form: Form, method: str, budget: Budget) -> list[Step]:
 
 
 def _products_or_kendall(budget: Budget) -> list[Step]:
-    """Return the plan for Spearman, the normal scores and Kendall."""
+    """Return the plan for Spearman, the normal scores and Kendall. Only tables take rough steps."""
     from ranknull.nulls.tied import mixture, saddlepoint
     from ranknull.nulls.tied.count import branch_and_bound
     from ranknull.nulls.tied.count.costs import Allowance
@@ -82,19 +82,22 @@ def _products_or_kendall(budget: Budget) -> list[Step]:
     curve, share = partial(saddlepoint.tails, rtol=budget.rtol), budget.rough_share
     sampling = partial(_importance_sampling, budget=budget)
     steps = [
+        # Count what is cheap, and give the rest to a curve that trusts itself.
         *_counting(budget.count_work, 0, NARROW_GRID),
-        Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_sparse),
-        Step("exact", search, suits=mixture.is_sparse),
+        Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.few_overlap),
+        Step("exact", search, suits=mixture.few_overlap),
         Step("saddlepoint", curve, budget.curve),
         Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_only_lopsided),
         # A null that no curve fits has few likely tables, so a search is nearly always short.
-        Step("exact", search, suits=mixture.is_not_sparse),
+        Step("exact", search, suits=mixture.many_overlap),
         Step("saddlepoint", curve, ROUGH_CURVE, rough_share=5 * share),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
+        # Count at more cost, and then judge the curves again.
         *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),
         Step("mixture", mixture.tails, budget.mixture, suits=mixture.is_lopsided),
         Step("mixture", mixture.tails, ROUGH_MIXTURE, mixture.is_lopsided, rough_share=share),
         Step("saddlepoint", curve, ROUGHER_CURVE, rough_share=share),
+        # Sampling serves at any depth, but takes milliseconds. The last step always serves.
         Step("simulated", sampling(ROUGH_SAMPLING.rtol), ROUGH_SAMPLING, rough_share=share),
         Step("simulated", sampling(budget.sampling_error), ROUGH_SIMULATION),
         Step("saddlepoint", saddlepoint.tails_to_the_end),
@@ -135,20 +138,20 @@ def _counting(work: float, trial_work: float, grid: Tolerance) -> list[Step]:
     allowed, exact = Allowance(work, trial_work), partial(Step, "exact", reason=_TOO_LONG)
     programming = partial(lattice.tails, allowed)
     steps = [
-        exact(q_multinomial.tails, suits=allowed.closed_form),
-        exact(partial(branch_and_bound.first_try, allowed), suits=allowed.search),
+        exact(q_multinomial.tails, suits=allowed.suits_closed_form),
+        exact(partial(branch_and_bound.first_try, allowed), suits=allowed.suits_search),
         # Dynamic programming is exact on a lattice, and otherwise has bounds from a grid.
-        exact(programming, NO_ERROR, suits=allowed.programming),
-        exact(programming, NARROW_GRID._replace(of_both_tails=True), suits=allowed.only_a_grid),
-        exact(partial(enumeration.tails, allowed), suits=allowed.enumeration),
-        exact(partial(branch_and_bound.tails, allowed), suits=allowed.second_search),
-        exact(programming, grid, suits=allowed.programming),
+        exact(programming, NO_ERROR, suits=allowed.suits_programming),
+        exact(programming, NARROW_GRID._replace(of_both_tails=True), suits=allowed.has_many_tables),
+        exact(partial(enumeration.tails, allowed), suits=allowed.suits_enumeration),
+        exact(partial(branch_and_bound.tails, allowed), suits=allowed.suits_second_search),
+        exact(programming, grid, suits=allowed.suits_programming),
     ]
     return steps if allowed.can_program else steps[:2]
 
 
 def _approximation(method: str, budget: Budget) -> Step:
-    from ranknull.nulls.tied import curves, mixture, saddlepoint
+    from ranknull.nulls.tied import mixture, moment_fits, saddlepoint
 
     if method == "mixture":
         return Step(method, mixture.tails, suits=mixture.applies, reason=mixture.NEEDS)
@@ -156,7 +159,11 @@ def _approximation(method: str, budget: Budget) -> Step:
     step = partial(Step, method, suits=lambda designs: designs.n >= min_n)
     if method == "simulated":
         return step(_importance_sampling(budget.sampling_error, budget), reason=_NOT_REACHED)
-    run = saddlepoint.tails_to_the_end if method == "saddlepoint" else partial(curves.tails, method)
+    run = (
+        saddlepoint.tails_to_the_end
+        if method == "saddlepoint"
+        else partial(moment_fits.tails, method)
+    )
     return step(run, reason=f"it needs n of {min_n} or more")
 
 

@@ -76,6 +76,8 @@ def by_mcmc(sample: Sample, budget: Budget) -> Significance:
     """Give no p-value where the chains find only a bound, and the shuffles a better one."""
     from ranknull.nulls.resampling.mcmc import estimate
 
+    if sample.restricted_shuffler:  # the chains would swap any two rows
+        return NO_PVALUE
     options, x, y = sample.options, sample.x, sample.y
     sign, is_two_sided = sample.tally.side(options.alternative), options.alternative == "two-sided"
     by_size = is_two_sided and isinstance(options.coefficient, RobustGamma)

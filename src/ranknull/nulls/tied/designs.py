@@ -93,7 +93,7 @@ class Designs:
 
     @cached_property
     def steps(self) -> Floats:
-        """Totals differ by multiples of this; 0 if there is no such number."""
+        """The span of each lattice: totals differ by multiples of it. It is 0 if there is none."""
         if self.form is Form.CONCORDANCE:
             return np.ones(len(self))
         if self.form is not Form.PRODUCT:

@@ -3,7 +3,7 @@
 Cells are filled one at a time, each with its hypergeometric probability. What is left of a table
 totals most when y rises with x, and least when it falls. A branch whose whole range lies on one
 side of the observed total is added at once, so the search is short near an end of the null, and
-where the null comes in lumps. The idea is Mehta and Patel's.
+where the null comes in lumps. The idea is that of Mehta and Patel's network algorithm.
 """
 
 import numpy as np

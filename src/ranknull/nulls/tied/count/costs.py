@@ -70,7 +70,7 @@ class Allowance(NamedTuple):
     def can_program(self) -> bool:
         return self.work > _PER_PROGRAM
 
-    def closed_form(self, designs: Designs) -> Mask:
+    def suits_closed_form(self, designs: Designs) -> Mask:
         """Tell where Kendall's total has a generating function, since one column is untied."""
         if designs.form is not Form.CONCORDANCE:
             return np.zeros(len(designs), bool)
@@ -78,24 +78,25 @@ class Allowance(NamedTuple):
         is_trend = np.maximum(n_unique[designs.x], n_unique[designs.y]) == designs.n
         return is_trend & (designs.n <= math.sqrt(self.work / _PER_PAIR))
 
-    def search(self, designs: Designs) -> Mask:
+    def suits_search(self, designs: Designs) -> Mask:
         return self.of(designs).can_search
 
-    def programming(self, designs: Designs) -> Mask:
+    def suits_programming(self, designs: Designs) -> Mask:
         return self.of(designs).can_program
 
-    def only_a_grid(self, designs: Designs) -> Mask:
+    def has_many_tables(self, designs: Designs) -> Mask:
+        """Tell where there are too many tables to improve on a narrow grid."""
         return self.of(designs).has_many_tables
 
-    def second_search(self, designs: Designs) -> Mask:
+    def suits_second_search(self, designs: Designs) -> Mask:
         """Tell where the first search was cut short in favour of dynamic programming."""
-        return self.search(designs) & self.programming(designs)
+        return self.suits_search(designs) & self.suits_programming(designs)
 
-    def enumeration(self, designs: Designs) -> Mask:
+    def suits_enumeration(self, designs: Designs) -> Mask:
         """Tell where no search can serve, or one would be needed for each of many totals."""
         if designs.form not in _HAVE_BOUNDS:
             return np.ones(len(designs), bool)
-        is_open = self.second_search(designs)
+        is_open = self.suits_second_search(designs)
         return is_open & (_n_totals(designs) > designs.n) if np.count_nonzero(is_open) else is_open
 
     def max_span(self, moves: float) -> float:

@@ -45,23 +45,23 @@ def applies(designs: Designs) -> Mask:
     )
 
 
-def is_sparse(designs: Designs) -> Mask:
-    """Tell where the columns are lopsided, and so few rows overlap that the null is lumpy."""
+def few_overlap(designs: Designs) -> Mask:
+    """Tell where the columns are lopsided, and only a few rows are expected to overlap."""
     outside = designs.patterns.n - designs.patterns.largest
     is_few = outside[designs.x] * outside[designs.y] <= _MAX_OVERLAP * designs.n
     return is_few & is_lopsided(designs) if np.count_nonzero(is_few) else is_few
 
 
-def is_not_sparse(designs: Designs) -> Mask:
-    return ~is_sparse(designs)
+def many_overlap(designs: Designs) -> Mask:
+    return ~few_overlap(designs)
 
 
 def is_only_lopsided(designs: Designs) -> Mask:
-    return is_lopsided(designs) & ~is_sparse(designs)
+    return is_lopsided(designs) & ~few_overlap(designs)
 
 
 def is_lopsided(designs: Designs) -> Mask:
-    """Tell where each column has a large class at one end."""
+    """Tell where each column has a large class at one end, such as many zeros."""
     patterns = designs.patterns
     is_heavy = (patterns.largest_at_an_end == patterns.largest) & (
         patterns.largest >= np.maximum(2, _MIN_HEAVY_SHARE * patterns.n)
