@@ -66,7 +66,7 @@ def corr(
     >>> rn.corr([1, 2, 3, 4], [1, 3, 2, 4], "gini")
     0.5
     """
-    options = checked_options(coefficient, ties=ties, rng=rng)
+    options = checked_options(coefficient, ties=ties, rng=rng)._replace(is_test=False)
     samples = checked_samples(x, y, axis, nan_policy, options, strata)
     statistics = samples.empty()
     for rows, pairs in samples.pairs(options, warns=True):

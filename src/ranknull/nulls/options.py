@@ -20,6 +20,8 @@ class Options(NamedTuple):
     ties: str
     n_resamples: int
     rng: Seed
+    #: Whether more than the statistic is wanted.
+    is_test: bool = True
 
     def statistics(self, x: NDArray, y: NDArray) -> Floats:
         return tidy(self.coefficient.of_data(x, y, self.ties, self.rng))

@@ -27,7 +27,7 @@ class Plain(NullModel):
     def pair_up(
         self, x: Floats, y: Floats, is_present: Mask | None, options: Options
     ) -> Iterator[tuple[Integers, Pairs]]:
-        if is_present is None:
+        if is_present is None or is_present.all():
             yield np.arange(len(x)), _paired(x, y, options)
             return
         for n, members in groups_of(np.count_nonzero(is_present, axis=1)):
@@ -46,6 +46,10 @@ class Plain(NullModel):
 
 
 def _paired(x: Floats, y: Floats, options: Options) -> Pairs:
-    if not isinstance(options.coefficient, RankCoefficient):
+    coefficient = options.coefficient
+    # Patterns are needed for a null, and for the warning about statistics that ties distort.
+    if not isinstance(coefficient, RankCoefficient) or (
+        not options.is_test and coefficient.is_rescaled(options.ties)
+    ):
         return ValuePairs(options, np.ascontiguousarray(x), np.ascontiguousarray(y))
     return RankedPairs.in_halves(RankedColumns.of(options, x, y), len(x))

@@ -1,5 +1,6 @@
 """What a tied null depends on: the coefficient, the tie rule and the two columns' patterns."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
@@ -215,6 +216,8 @@ class Designs:
 
     def log_least_p(self, sign: int) -> float:
         """Return the chance of the upper end (`sign` 1) or the lower, which no tail is below."""
+        if len(self.margins[0]) == len(self.margins[1]) == self.size:
+            return -math.lgamma(self.size + 1)
         return float(self._ends[int(sign < 0), extreme_tables.LOG_P])
 
     def extreme_r(self, sign: int) -> float:
