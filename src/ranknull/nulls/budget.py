@@ -74,7 +74,7 @@ class Budget(NamedTuple):
     #: Whether Markov chains go on where shuffles find almost nothing as extreme as the data.
     follows_shuffles: bool = True
     #: Whether a step may be only within 10%, and the share of the tests that one may serve above
-    #: `ROUGH_LOG_P`. Of those, a sixth to a third miss 2%.
+    #: `ROUGH_LOG_P`. Of those, up to half miss 2%.
     allows_rough_steps: bool = False
     rough_share: float = 0.0
     #: Whether p-values get their bounds.
@@ -96,7 +96,7 @@ class Budget(NamedTuple):
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
             rescue_work=max(share * single.rescue_work, 4e7),
             allows_rough_steps=True,
-            rough_share=0.0 if n_tests <= FEW_TESTS else 0.01,
+            rough_share=0.0 if n_tests <= FEW_TESTS else 0.005,
             convolution_work=share * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,

@@ -18,10 +18,14 @@ from support import reference
 from tied import column_of, data_of, exact_tails, from_sorted_to_reversed, least_p, sparse_pair
 
 import ranknull as rn
-from ranknull.nulls.budget import Budget
+from ranknull.coefficients import find_coefficient
+from ranknull.nulls import engine
+from ranknull.nulls.budget import Budget, Tolerance
 from ranknull.nulls.step import Step
+from ranknull.nulls.tails import Tails
 from ranknull.nulls.tied.count import branch_and_bound, lattice
 from ranknull.nulls.tied.count.costs import Allowance
+from ranknull.nulls.tied.designs import Designs
 
 BOTH = ["spearman", "kendall"]
 ALTERNATIVES = ["greater", "less", "two-sided"]
@@ -324,3 +328,41 @@ def test_kendalls_mixture_knows_each_overlaps_parity(shared):
     y[y > 0] = y[y > 0][::-1]
     found = rn.corr_test(x, y, "kendall", method="mixture").pvalue
     assert found == near(exact_tails("kendall", x, y)["two-sided"], 0.02)
+
+
+@pytest.mark.parametrize("name", BOTH)
+@pytest.mark.parametrize("sizes", [(6, 7, 1, 6), (2, 9, 10, 9), (15, 14, 16)])
+def test_one_lumpy_null_that_a_whole_table_shares(name, sizes):
+    """Its ripples would be the error of most pairs, and not of a rare one."""
+    x = column_of(sizes)
+    table = np.random.default_rng(0).permuted(np.tile(x, (400, 1)), axis=1)
+    wide = budgets.pairwise(WIDE, x[:, None], name, other=table.T).pvalue
+    errors = np.abs(wide / rn.corr_test(x, table, name, axis=1, method="exact").pvalue - 1)
+    assert errors.max() < 0.1 and np.mean(errors < 0.02) >= 0.97
+
+
+@pytest.mark.parametrize("zeros", [(3, 2), (4, 5), (5, 6)])
+def test_kendalls_saddlepoint_knows_the_parity_of_shared_zeros(zeros):
+    """Even and odd totals differ by several per cent in the tail, one way or the other."""
+    x, y = (column_of([size] + [1] * (14 - size)) for size in zeros)
+    pairings = from_sorted_to_reversed(y, most=60)
+    true = rn.corr_test(x, pairings, "kendall", axis=1, method="exact").pvalue
+    curve = rn.corr_test(x, pairings, "kendall", axis=1, method="saddlepoint").pvalue
+    is_tail = (true > 1e-4) & (true < 0.05)
+    assert is_tail.sum() > 5 and np.median(np.abs(curve / true - 1)[is_tail]) < 0.02
+
+
+def test_rough_steps_serve_deep_tails_and_only_their_share_of_the_rest():
+    """The stand-in for a method calls a tail e^-total, with an error that falls with the total."""
+
+    def rough(designs):
+        return Tails(np.transpose([-designs.totals, 0 * designs.totals, 0.05 / designs.totals]))
+
+    one = Designs.of_sizes(find_coefficient("spearman"), "midrank", np.ones(2), np.ones(2))
+    designs = one.take([0] * 5).at(np.array([1.0, 2, 3, 4, 50]))
+    steps, places = (
+        [Step("saddlepoint", rough, Tolerance(0.05), rough_share=0.3)],
+        np.r_[0:5, 3, 0:4],
+    )
+    served = engine.follow(steps, designs, "greater", WIDE, places)[0].method > 0
+    assert served.tolist() == [False, False, False, True, True]

@@ -49,7 +49,7 @@ _COUNT, _SLOPE, _CROSS, _CURVE, _CHANGE, _PLANES = range(6)
 
 class ConcordanceSolver(Solver):
     levels = (4, 0.35), (8, 0.6), (16, 0.8), (40, math.inf)
-    scatter = 0.5, 0.4
+    scatter = 0.8, 0.5
 
     def aim(self) -> Aim:
         designs, untied = self.designs, self.designs.patterns.untied

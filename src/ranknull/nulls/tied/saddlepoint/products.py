@@ -28,6 +28,8 @@ from ranknull.nulls.tied.saddlepoint.solver import (
 )
 
 _REFINED_NODES = 24
+# This adds 3% to the error at n = 9, and 0.6% at 20.
+_FEW_ROWS = 1.55
 
 
 class ProductSolver(Solver):
@@ -51,6 +53,11 @@ class ProductSolver(Solver):
         return ripples.of_products(
             self.designs, aim.step, tilts, hazards, solved[:, VARIANCE], rtol
         )
+
+    def series_error(self, solved: Floats) -> Floats:
+        """Add to it for scores that are not whole, whose totals bunch unevenly in a few rows."""
+        designs, error = self.designs, super().series_error(solved)
+        return error if designs.steps.all() else error + (_FEW_ROWS / designs.n) ** 2
 
     def second_terms(self, rows: Integers, aim: Aim, pulls: Floats) -> Floats:
         designs, terms = self.designs.take(rows), np.empty(len(rows))

@@ -53,8 +53,8 @@ _SCAN = 0.7 * np.arange(6, 206)
 # Products get one where a column has so few classes; whole scores only below about p = 0.04.
 _NARROW, _STEEP = 3, 4.0
 _MAX_SCALINGS = 30
-# For the peaks that get no look.
-_MARGIN = 1.2
+# For the peaks that get no look, and since one lumpy null can be shared by most of a table.
+_MARGIN = 1.7
 # Merged classes that damp a peak by this much at independence do so under any tilt in use.
 _BLURRED = 12.0
 # They do with so many rows, and no class above 1/this of them.
