@@ -39,7 +39,7 @@ GRID_BEFORE_SHUFFLES = Tolerance(0.3)
 CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
 #: These keep a rough step within 10%. A curve's worst misses are on lumpy nulls, which a search
 #: counts, so it gets more room once a long search has failed.
-ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.045)
+ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.04)
 ROUGH_SAMPLING = Tolerance(0.02)
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
@@ -113,6 +113,11 @@ class Budget(NamedTuple):
 
     @property
     def early_mixture(self) -> Tolerance:
+        """The mixture's worst misses are on few tables, which a search is about to count."""
+        return Tolerance(0.017) if self.rtol > RTOL else self.mixture_after_search
+
+    @property
+    def mixture_after_search(self) -> Tolerance:
         """Among few tests, a mixture that is not all but exact waits until counting has failed."""
         return self.mixture if self.rtol > RTOL else Tolerance(0.002, of_both_tails=True)
 

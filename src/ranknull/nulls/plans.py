@@ -90,6 +90,7 @@ def _products_or_kendall(budget: Budget) -> list[Step]:
         Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_only_lopsided),
         # A null that no curve fits has few likely tables, so a search is nearly always short.
         Step("exact", search, suits=mixture.many_overlap),
+        Step("mixture", mixture.tails, budget.mixture_after_search, suits=mixture.is_lopsided),
         Step("saddlepoint", curve, ROUGH_CURVE, rough_share=4 * share),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
         # Count at more cost, and then judge the curves again.

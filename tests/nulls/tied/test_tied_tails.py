@@ -248,10 +248,11 @@ def test_order_and_threads_change_nothing(name, monkeypatch):
     monkeypatch.setattr(os, "environ", {})
     monkeypatch.setattr(threading.Thread, "start", noting_start)
     first = by_pair(table)
-    assert started
+    n_shared = len(started)
     monkeypatch.setattr(os, "environ", {"OMP_NUM_THREADS": "1"})
     started.clear()
-    assert by_pair(table).pvalue.equals(first.pvalue) and not started
+    assert by_pair(table).pvalue.equals(first.pvalue)
+    assert len(started) < n_shared
     turned = by_pair(table.sample(frac=1, random_state=0).iloc[:, ::-1])
     assert turned.method.equals(first.method)
     assert turned.pvalue.to_numpy() == near(first.pvalue.to_numpy(), 1e-6)

@@ -17,7 +17,14 @@ from ranknull.jit.threads import in_parts
 from ranknull.nulls.numerics.masses import add_mass, log_choose, log_factorial_table, log_mass
 from ranknull.nulls.tails import Tails
 from ranknull.nulls.tied.designs import Designs
-from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, reach_of, smooth
+from ranknull.nulls.tied.mixture.lump import (
+    alignment,
+    cumulants_of,
+    lattice,
+    one_row,
+    reach_of,
+    smooth,
+)
 from ranknull.nulls.tied.mixture.others import BASE, MEAN, ROWS, SECOND, others_of
 
 _BELOW, _EQUAL, _ABOVE, _VARIANCE = range(4)
@@ -143,9 +150,11 @@ def _mix_each(
                     beyond = (totals[d] + n[d] * a[BASE] * b[BASE] - k * unit) % step
                 is_between = tolerances[d] < beyond < step - tolerances[d]
                 past += step / 2 - beyond if is_between else 0.0
-                shares = smooth(
-                    a, b, k, past, step, period, (second, third, fourth, paired), is_concordance
+                cumulants, aligned = (
+                    (second, third, fourth, paired),
+                    alignment(a, b, k, slopes, period),
                 )
+                shares = smooth(a, b, k, past, step, period, aligned, cumulants, is_concordance)
                 if is_between:
                     shares = shares[0] + shares[1] / 2, 0.0, shares[2] + shares[1] / 2, shares[3]
             for side in range(3):

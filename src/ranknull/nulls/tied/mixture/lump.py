@@ -24,6 +24,8 @@ from ranknull.nulls.tied.mixture.others import (
 # a lattice that the pairing only blurs, the curve's fit, a kurtosis that no beta has, and the terms
 # of the pairing that are left out.
 _SCATTER, _LATTICE, _CURVE, _EXCESS, _PAIRED = 0.095, 0.016, 0.005, 0.03, 0.6
+# On one sharp lattice, a tail is off by up to half the mass of a point.
+_SPIKE, _UNEVEN = 0.1, 1.0
 
 
 @inner
@@ -53,6 +55,20 @@ def reach_of(a: Floats, b: Floats, k: int, slopes: tuple, is_concordance: bool) 
         return x + y + k * (k - 1) / 2
     sums = abs(slopes[0]) * math.sqrt(x * a[SECOND]) + abs(slopes[1]) * math.sqrt(y * b[SECOND])
     return sums + math.sqrt(a[ROWS] * a[SECOND] * b[ROWS] * b[SECOND])
+
+
+@inner
+def alignment(a: Floats, b: Floats, k: int, slopes: tuple, period: float) -> float:
+    """Return how nearly, from 0 to 1, the two columns' sums keep to one lattice of this period."""
+    spread = 0.0
+    for own, slope in ((a, slopes[0]), (b, slopes[1])):
+        if own[GAP] > 0:
+            ratio = abs(slope) * own[GAP] / period
+            slip, gaps = ratio - round(ratio), _of_a_sample(own, k, 1 / own[GAP])[0]
+            # Ties make the gaps uneven, which moves a row off the lattice.
+            uneven = 2 * k * (1 - k / own[ROWS]) * (1 - own[DIVERSITY] / own[ROWS])
+            spread += 2 * math.pi * math.pi * slip * slip * gaps + _UNEVEN * uneven
+    return math.exp(-spread)
 
 
 @inner
@@ -138,6 +154,7 @@ def smooth(
     past: float,
     step: float,
     period: float,
+    aligned: float,
     cumulants: tuple,
     is_concordance: bool,
 ) -> tuple[float, float, float, float]:
@@ -173,7 +190,9 @@ def smooth(
         blur = 2 * math.pi / period
         height = 1.0 if is_concordance else (1 + blur * blur * paired / k) ** (-k / 2)
         spacing = period / deviation
-        variance += (_LATTICE * density * height * spacing * (1 + spacing)) ** 2
+        variance += (
+            density * height * spacing * (_LATTICE * (1 + spacing) + _SPIKE * aligned)
+        ) ** 2
     inner_share, outer_share = 1 - outer - edge, outer - edge
     if past > 0:
         return inner_share, 2 * edge, outer_share, variance
