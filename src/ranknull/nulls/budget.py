@@ -59,9 +59,13 @@ class Budget(NamedTuple):
     #: For a first search, which is short among lumps that lie far apart, and for a second.
     lumps_work: float = 1e6
     search_work: float = 5e6
-    #: For counting and convolving strata, before the curves and after them: 0.2 s.
+    #: For counting and convolving strata, before any curve is tried: 0.2 s.
     convolution_work: float = 6e8
-    late_convolution_work: float = 6e8
+    #: The standard error of a table's pair within strata, by particles. The rows that may be drawn
+    #: from each stratum for that: at first, about 1 ms, and for the pairs that are left.
+    particle_error: float = 0.01
+    first_particle_rows: float = 3e4
+    particle_rows: float = 2e6
     #: For counting one stratum as a part of another method: 2 ms.
     stratum_work: float = 6e6
     #: The standard error that importance sampling aims for, and the steps allowed for that.
@@ -92,7 +96,7 @@ class Budget(NamedTuple):
             lumps_work=max(share * single.lumps_work, 1.6e5),
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
             rough_share=0.03,
-            convolution_work=share * single.convolution_work,
+            convolution_work=share**3 * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,
         )
@@ -115,6 +119,11 @@ class Budget(NamedTuple):
     def stratified_curve(self) -> Tolerance:
         """The tolerance within strata, where a wild curve may be far less deep than it says."""
         return Tolerance(self.rtol, deep_rtol=2.0)
+
+    @property
+    def joint_curve(self) -> Tolerance:
+        """Its errors come near its estimate for whole tables at a time, so it gets less room."""
+        return self.stratified_curve._replace(rtol=0.75 * self.rtol)
 
     @property
     def stratified_sampling_error(self) -> float:

@@ -21,6 +21,7 @@ from ranknull.nulls.budget import (
     ROUGH_CURVE,
     ROUGH_SAMPLING_ERROR,
     ROUGH_SIMULATION,
+    RTOL,
     Budget,
     Tolerance,
 )
@@ -173,8 +174,8 @@ def stratified(method: str, budget: Budget) -> list[Step]:
     from ranknull.nulls.resampling import sample
     from ranknull.nulls.stratified import convolution, importance_sampling, saddlepoint
 
-    def convolved(work: float, on_grids: bool) -> Callable:
-        return partial(convolution.tails, work=work, on_grids=on_grids)
+    def convolved(work: float) -> Callable:
+        return partial(convolution.tails, work=work)
 
     by_moments = partial(saddlepoint.tails, by_moments=True, stratum_work=budget.stratum_work)
     by_densities = partial(by_moments, by_moments=False)
@@ -182,17 +183,17 @@ def stratified(method: str, budget: Budget) -> list[Step]:
     by_name = {
         "auto": [
             Step("exact", convolution.at_an_end),
-            Step("exact", convolved(budget.convolution_work, on_grids=False)),
+            Step("exact", convolved(budget.convolution_work), NARROW_GRID),
+            *(_stratified_table(budget, by_moments, by_densities) if budget.rtol > RTOL else []),
             Step("saddlepoint", by_moments, budget.stratified_curve),
             Step("saddlepoint", by_densities, budget.stratified_curve),
-            Step("exact", convolved(budget.late_convolution_work, on_grids=True), NARROW_GRID),
             Step("simulated", sampling, ROUGH_SIMULATION),
             Step("saddlepoint", by_densities),
             Step("permutation", sample.by_shuffles, needs_data=True),
         ],
         "exact": [
             Step(method, convolution.at_an_end),
-            Step(method, convolved(budget.requested_work, on_grids=True), reason=_TOO_LONG),
+            Step(method, convolved(budget.requested_work), reason=_TOO_LONG),
         ],
         "saddlepoint": [
             Step(method, convolution.at_an_end),
@@ -203,6 +204,30 @@ def stratified(method: str, budget: Budget) -> list[Step]:
         "normal": [Step(method, saddlepoint.normal_tails)],
     }
     return by_name.get(method, [_refused("it does not allow for strata")])
+
+
+def _stratified_table(budget: Budget, by_moments: Callable, by_densities: Callable) -> list[Step]:
+    """Return the steps that serve nearly all of a table's pairs, with no Python for each."""
+    from ranknull.nulls.stratified import joint, particles, saddlepoint
+
+    def convolved(error: float, rows: float) -> Callable:
+        return partial(particles.tails, error=error, max_rows=rows)
+
+    error, rough = budget.particle_error, Tolerance(ROUGH_SAMPLING_ERROR)
+    few_draws = convolved(error, budget.first_particle_rows)
+    return [
+        Step("exact", convolved(0.0, 0), NO_ERROR, suits=particles.is_small),
+        Step("saddlepoint", by_moments, budget.curve, suits=saddlepoint.has_moments),
+        Step("saddlepoint", joint.tails, budget.joint_curve),
+        Step("saddlepoint", joint.tails, ROUGH_CURVE, is_rough=True),
+        Step(
+            "saddlepoint", by_densities, budget.stratified_curve, suits=saddlepoint.is_far_over_many
+        ),
+        Step("simulated", few_draws, Tolerance(error)),
+        Step("simulated", few_draws, rough, is_rough=True),
+        Step("simulated", convolved(rough.rtol, budget.particle_rows), rough, is_rough=True),
+        Step("simulated", convolved(error, budget.particle_rows), Tolerance(error)),
+    ]
 
 
 def one_value(method: str, budget: Budget) -> list[Step]:

@@ -29,7 +29,7 @@ def at_an_end(designs: StratifiedDesigns) -> Tails:
     return tails
 
 
-def tails(designs: StratifiedDesigns, work: float, on_grids: bool) -> Tails:
+def tails(designs: StratifiedDesigns, work: float) -> Tails:
     """Return NaN where the work is not enough. On a grid the tails are upper bounds."""
     tails, parts = Tails.unknown(len(designs)), designs.parts
     if work < _PER_DESIGN:
@@ -51,7 +51,7 @@ def tails(designs: StratifiedDesigns, work: float, on_grids: bool) -> Tails:
                 tilted, counts, min(work / _PER_SUM, _MAX_SUMS), tolerance
             )
         points = _FIRST_GRID
-        while on_grids and points <= most and not tails.error[k] <= 2 * _AIMED_GRID:
+        while points <= most and not tails.error[k] <= 2 * _AIMED_GRID:
             tails.values[k] = _on_points(tilted, counts, width / points, width, tolerance)
             points *= 2 ** math.ceil(
                 math.log2(np.fmax(np.fmin(tails.error[k], 1) / _AIMED_GRID, 2))

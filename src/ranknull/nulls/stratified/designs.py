@@ -17,6 +17,9 @@ from ranknull.nulls.numerics import extreme_tables
 from ranknull.nulls.tied.designs import Designs, methods_for
 from ranknull.nulls.tied.patterns import Patterns
 
+# A stratum is sparse if one cell expects this share of its rows.
+_MAX_CELL = 0.35
+
 
 @dataclass(frozen=True)
 class Parts:
@@ -67,6 +70,15 @@ class Parts:
             products = patterns.squares[self.x] * patterns.squares[self.y]
             return products / (n - 1) / (1.0 * self.divisors) ** 2
         return null_variance(n, patterns.untied[:, self.x], patterns.untied[:, self.y])
+
+    @cached_property
+    def entropies(self) -> Floats:
+        """The log of how many tables are likely, or less. It is 0 where overlaps make lumps."""
+        from scipy.special import gammaln
+
+        orders, largest = self.patterns.log_orders, self.patterns.largest
+        logs = np.maximum(orders[self.x] + orders[self.y] - gammaln(self.n + 1), 0)
+        return logs * (largest[self.x] * largest[self.y] < _MAX_CELL * self.n**2)
 
     @cached_property
     def steps(self) -> tuple[Integers, Integers]:

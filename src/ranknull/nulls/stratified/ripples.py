@@ -2,7 +2,8 @@
 
 Totals that cluster a distance 2π/ω apart put a peak in the characteristic function at ω. Swapping
 two rows of a stratum moves the total by some Δ, and a stratum of n rows has about n/2 independent
-swaps, each of which damps the peak by sin²(ωΔ/2). A sample of swaps stands for them all.
+swaps, each of which damps the peak by sin²(ωΔ/2). A sample of swaps stands for them all. Where
+their phases are scattered, what is left is only noise: 1 over the root of the number of tables.
 """
 
 import math
@@ -19,12 +20,18 @@ from ranknull.nulls.tied.patterns import Patterns
 _GAPS, _SWAPS = 16, 96
 # Smaller ripples than the first are left out, and with the second no curve serves.
 _NEGLIGIBLE, _MARKED = 0.003, 0.06
+# A swap's mean damping: up to which the totals cluster, and from which they only scatter.
+_ALIGNED, _SCATTERED = 0.2, 0.4
 # In inverse deviations: where the bell itself ends, and the finest step of the scan.
 _SLOWEST, _FINEST = 3.5, 0.7
 
 
 def of_strata(
-    designs: StratifiedDesigns, spreads: Floats, hazards: Floats, variances: Floats
+    designs: StratifiedDesigns,
+    spreads: Floats,
+    hazards: Floats,
+    variances: Floats,
+    entropies: Floats,
 ) -> Floats:
     """Estimate each tail's ripple, from the strata's tilted variances, `spreads`, and sums."""
     parts, members = designs.parts, designs.members
@@ -34,7 +41,15 @@ def of_strata(
     units = 1 / (parts.n if parts.form is Form.CONCORDANCE else parts.divisors)
     ripple = np.zeros(len(designs))
     shared = _gaps(parts.patterns), parts.x, parts.y, units, members, swaps
-    each = designs.starts[:-1], designs.starts[1:], designs.steps, hazards, variances, ripple
+    each = (
+        designs.starts[:-1],
+        designs.starts[1:],
+        designs.steps,
+        hazards,
+        variances,
+        entropies,
+        ripple,
+    )
     in_parts(_scan_each, each, 16, *shared)
     if parts.form is Form.CONCORDANCE:
         # Kendall's total keeps its parity unless the number of pairs tied in both columns changes.
@@ -72,6 +87,7 @@ def _scan_each(
     steps: Floats,
     hazards: Floats,
     variances: Floats,
+    entropies: Floats,
     ripple: Floats,
 ) -> None:
     turns = np.empty(_SWAPS, np.float64)
@@ -86,6 +102,7 @@ def _scan_each(
                 passed += swaps[e]
             part, other = members[e], (5 * j + 3 * (j // _GAPS)) % _GAPS
             turns[j] = gaps[x[part], j % _GAPS] * gaps[y[part], other] * units[part] / (2 * math.pi)
+        floor = (entropies[k] - whole) / 2 if entropies[k] > whole else 0.0
         frequency, squares = _SLOWEST / deviation, 0.0
         while (
             2 * hazard > _NEGLIGIBLE * frequency
@@ -99,11 +116,14 @@ def _scan_each(
                 u = phase - np.rint(phase)
                 u = 4 * u * u
                 damping += u * (2.4674 + u * (0.4674 * u - 1.9348))
-            damping *= whole / _SWAPS
+            damping /= _SWAPS
+            scattered = min(max((damping - _ALIGNED) / (_SCATTERED - _ALIGNED), 0.0), 1.0)
+            damping *= whole
             height = 2 * hazard / math.sqrt(hazard * hazard + frequency * frequency)
             # The root of the damping changes no faster than the frequency times deviation/√2.
             needed = math.log(height / _NEGLIGIBLE) if height > _NEGLIGIBLE else 0.0
             stride = math.sqrt(2 * damping) - math.sqrt(2 * needed)
+            damping += scattered * floor
             stride = stride if stride > _FINEST else _FINEST
             squares += height * height * math.exp(-2 * damping) * _FINEST / math.sqrt(math.pi)
             frequency += stride / deviation

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import erfcx, log_ndtr
 
-from ranknull.common.types import Floats, Integers
+from ranknull.common.types import Floats, Integers, Mask
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
 from ranknull.nulls.numerics.r_star import Aim, RStar, hazard_of
@@ -15,6 +15,8 @@ from ranknull.nulls.stratified.shapes import points_of
 from ranknull.nulls.tails import Tails
 
 _MAX_STEPS, _TOLERANCE = 60, 1e-6
+# Deviations, and strata.
+_FAR, _MANY = 12, 8
 # The tilt; the exponent of the tail; the tilted cumulants; and how far the twins move the exponent.
 _TILT, _RATE, _SECOND, _THIRD, _FOURTH, _DOUBT = range(6)
 
@@ -31,17 +33,27 @@ def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> 
         r_star = RStar.of(tilt, solved[:, _RATE], variance, aim.step)
         outwards, inwards = r_star.log_tails(aim, aim.step)
         hazards = hazard_of(tilt, variance)
-        series = (
-            np.abs(solved[:, _FOURTH]) / variance**2 / 8 + solved[:, _THIRD] ** 2 / variance**3 / 8
-        )
+        entropies = designs.sum(designs.parts.entropies) - solved[:, _RATE]
+        series = np.abs(solved[:, _FOURTH]) / variance**2 + solved[:, _THIRD] ** 2 / variance**3
         # r* assumes a smooth way from no tilt to this one, which a rare large jump breaks. The
         # tilted distribution gives a second estimate without that assumption.
         local = _log_esscher(tilt * np.sqrt(variance), solved[:, _THIRD] / variance**1.5)
         local -= solved[:, _RATE] + np.log(r_star.lattice)
-        series = np.maximum(series, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
+        series = np.maximum(series / 16, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
         error = series + solved[:, _DOUBT] + (aim.step * hazards) ** 2 / 50
-        error += ripples.of_strata(designs, spreads, hazards, variance)
+        error += ripples.of_strata(designs, spreads, hazards, variance, entropies)
     return Tails(np.array([*aim.sides(outwards, inwards), error]).T)
+
+
+def has_moments(designs: StratifiedDesigns) -> Mask:
+    """Tell where every stratum's total is a sum of products, whose moments are quick."""
+    return designs.sum(1 - designs.parts.is_product) == 0
+
+
+def is_far_over_many(designs: StratifiedDesigns) -> Mask:
+    """Tell where the tail is so deep, and the strata so many, that their samples' errors add up."""
+    is_far = np.abs(designs.totals) > _FAR * designs.deviations
+    return is_far & (designs.sum(np.ones(len(designs.parts))) >= _MANY)
 
 
 def _log_esscher(pull: Floats, skew: Floats) -> Floats:
