@@ -59,13 +59,15 @@ class Budget(NamedTuple):
     #: For a first search, which is short among lumps that lie far apart, and for a second.
     lumps_work: float = 1e6
     search_work: float = 5e6
-    #: For counting and convolving strata, before any curve is tried: 0.2 s.
+    #: For counting and convolving strata, before any curve is tried: 0.2 s. Then for what
+    #: particles leave of a table.
     convolution_work: float = 6e8
+    late_convolution_work: float = 3e7
     #: The standard error of a table's pair within strata, by particles. The rows that may be drawn
     #: from each stratum for that: at first, about 1 ms, and for the pairs that are left.
     particle_error: float = 0.01
     first_particle_rows: float = 3e4
-    particle_rows: float = 2e6
+    particle_rows: float = 1e6
     #: For counting one stratum as a part of another method: 2 ms.
     stratum_work: float = 6e6
     #: The standard error that importance sampling aims for, and the steps allowed for that.

@@ -179,7 +179,9 @@ def stratified(method: str, budget: Budget) -> list[Step]:
 
     by_moments = partial(saddlepoint.tails, by_moments=True, stratum_work=budget.stratum_work)
     by_densities = partial(by_moments, by_moments=False)
-    sampling = partial(importance_sampling.tails, budget=budget)
+    sampling = partial(
+        importance_sampling.tails, error=budget.stratified_sampling_error, budget=budget
+    )
     by_name = {
         "auto": [
             Step("exact", convolution.at_an_end),
@@ -208,24 +210,32 @@ def stratified(method: str, budget: Budget) -> list[Step]:
 
 def _stratified_table(budget: Budget, by_moments: Callable, by_densities: Callable) -> list[Step]:
     """Return the steps that serve nearly all of a table's pairs, with no Python for each."""
-    from ranknull.nulls.stratified import joint, particles, saddlepoint
+    from ranknull.nulls.stratified import (
+        convolution,
+        importance_sampling,
+        joint,
+        particles,
+        saddlepoint,
+    )
 
     def convolved(error: float, rows: float) -> Callable:
         return partial(particles.tails, error=error, max_rows=rows)
 
     error, rough = budget.particle_error, Tolerance(ROUGH_SAMPLING_ERROR)
+    rough_sampling = partial(importance_sampling.tails, error=rough.rtol, budget=budget)
     few_draws = convolved(error, budget.first_particle_rows)
     return [
         Step("exact", convolved(0.0, 0), NO_ERROR, suits=particles.is_small),
         Step("saddlepoint", by_moments, budget.curve, suits=saddlepoint.has_moments),
         Step("saddlepoint", joint.tails, budget.joint_curve),
         Step("saddlepoint", joint.tails, ROUGH_CURVE, is_rough=True),
-        Step(
-            "saddlepoint", by_densities, budget.stratified_curve, suits=saddlepoint.is_far_over_many
-        ),
-        Step("simulated", few_draws, Tolerance(error)),
+        Step("simulated", few_draws, Tolerance(error, deep_rtol=0.3)),
         Step("simulated", few_draws, rough, is_rough=True),
-        Step("simulated", convolved(rough.rtol, budget.particle_rows), rough, is_rough=True),
+        Step("exact", partial(convolution.tails, work=budget.late_convolution_work), NARROW_GRID),
+        Step("saddlepoint", by_densities, budget.stratified_curve),
+        Step("saddlepoint", by_densities, ROUGH_CURVE, is_rough=True),
+        Step("simulated", convolved(rough.rtol, budget.particle_rows / 4), rough, is_rough=True),
+        Step("simulated", rough_sampling, rough, is_rough=True),
         Step("simulated", convolved(error, budget.particle_rows), Tolerance(error)),
     ]
 

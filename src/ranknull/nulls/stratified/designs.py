@@ -81,6 +81,12 @@ class Parts:
         return logs * (largest[self.x] * largest[self.y] < _MAX_CELL * self.n**2)
 
     @cached_property
+    def parities(self) -> Floats:
+        """How much likelier than not Kendall's total is to be even or odd as if no rows tied twice."""
+        pairs, untied = self.n * (self.n - 1.0), self.patterns.untied[0]
+        return np.exp(-(pairs - untied[self.x]) * (pairs - untied[self.y]) / pairs)
+
+    @cached_property
     def steps(self) -> tuple[Integers, Integers]:
         """What a part adds differs by multiples of this fraction, or it is 0 and there is none."""
         patterns = self.patterns

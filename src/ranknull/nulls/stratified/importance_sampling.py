@@ -19,19 +19,19 @@ from ranknull.nulls.tails import Tails
 from ranknull.nulls.tied.designs import NO_TERMS
 from ranknull.nulls.tied.importance_sampling import Sampler
 
-_TABLES, _SUMS = 2000, 8000
-_MIN_REPEATS, _MAX_COPIES = 8, 100
+_TABLES, _SUMS = 500, 8000
+_MIN_REPEATS, _MAX_TABLES = 8, 200_000
 # For each stratum of a sum that is drawn, in the steps of a table's draw.
 _STEPS_PER_DRAW = 30
 
 
-def tails(designs: StratifiedDesigns, budget: Budget) -> Tails:
+def tails(designs: StratifiedDesigns, error: float, budget: Budget) -> Tails:
     """Repeat the estimate until its standard error is small enough, or the steps are spent."""
     tails, is_cheap = (
         Tails.unknown(len(designs)),
         counted.work_of(designs.parts) <= budget.stratum_work,
     )
-    error, max_steps = budget.stratified_sampling_error, budget.sampling_steps
+    max_steps = budget.sampling_steps
 
     def simulate(chosen: Integers) -> None:
         for k in chosen:
@@ -71,9 +71,7 @@ def _tails(
             break
         aims = tilted.sign * np.array(list(map(np.dot, tilted.values, tilted.chances)))
     steps = _SUMS * _STEPS_PER_DRAW * np.minimum(counts, list(map(len, tilted.values))).sum()
-    steps += sum(
-        s.steps * _TABLES * min(c, _MAX_COPIES) for s, c in zip(samplers, counts, strict=True) if s
-    )
+    steps += sum(s.steps * _draws(c) for s, c in zip(samplers, counts, strict=True) if s)
     while True:
         past = _drawn_sums(tilted, counts, generator) - tilted.total
         undone, tolerance = np.exp(-tilted.tilt * np.maximum(past, 0)), design.tolerances[0]
@@ -93,9 +91,14 @@ def _sampler(parts: Parts, part: int, aim: float) -> Sampler:
     return Sampler(design, 0, NO_TERMS, aim * parts.divisors[part])
 
 
+def _draws(copies: int) -> int:
+    """Return a sample's size. Copies of a stratum share its error, which makes a bias."""
+    return min(_TABLES * (4 * copies - 3), _MAX_TABLES)
+
+
 def _sampled(sampler: Sampler, copies: int, divisor: int, generator: np.random.Generator) -> Masses:
-    """Draw a stratum's null. Copies of it share the error, so the sample grows with them."""
-    count = _TABLES * min(copies, _MAX_COPIES)
+    """Draw a stratum's null."""
+    count = _draws(copies)
     totals, log_weights = sampler.draw(count, generator)
     return Masses(sampler.sign * totals / divisor, log_weights - math.log(count))
 

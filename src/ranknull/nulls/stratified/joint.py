@@ -6,6 +6,7 @@ variances and log determinants then add, and go into Skovgaard's conditional for
 
 import numpy as np
 
+from ranknull.coefficients.base import Form
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.numerics.r_star import Aim, RStar, hazard_of
 from ranknull.nulls.stratified import ripples
@@ -17,15 +18,18 @@ from ranknull.nulls.tied.saddlepoint.solver import (
     FIELDS,
     KURTOSIS,
     LOG_DETERMINANT,
+    PARITY,
     RATE,
     TILT,
     VARIANCE,
 )
 
-_MAX_STEPS, _TOLERANCE = 8, 0.003
-# Weights of the sources of error, set to exceed it for 95% of the corpus: the sum's kurtosis and its
-# square, the strata's own as they go deep, the shift that r* makes, and a coarse lattice.
-_LINEAR, _SQUARED, _DEEP, _SHIFTED, _STEPPED = 0.015, 0.2, 0.008, 0.7, 0.1
+_MAX_STEPS, _TOLERANCE = 8, 0.01
+# Weights of the sources of error, set to exceed it for about 95% of the corpus: the sum's kurtosis
+# and its square, the strata's own as they go deep, a coarse lattice, and a parity that is not sure.
+_LINEAR, _SQUARED, _DEEP, _STEPPED, _UNSURE_PARITY = 0.015, 0.2, 0.008, 0.1, 0.2
+# The same for the square of the shift that r* makes, which grows with the number of small strata.
+_SHIFTED = {Form.PRODUCT: 0.8, Form.CONCORDANCE: 0.35}
 
 
 def tails(designs: StratifiedDesigns) -> Tails:
@@ -35,14 +39,16 @@ def tails(designs: StratifiedDesigns) -> Tails:
         np.diff(designs.starts),
     )
 
+    parts = designs.parts
+
     def total(of_entries: Floats) -> Floats:
         return np.add.reduceat(of_entries * designs.counts, designs.starts[:-1])
 
     signs, members = aim.sign.repeat(lengths), designs.members
-    ends = np.abs(designs.parts.ends[0][members, (signs < 0) * 1])
+    ends = np.abs(parts.ends[0][members, (signs < 0) * 1])
     # The first shares go by variance, but for a stratum that this would bring near its end.
     goals = ends * np.tanh(
-        (aim.goal / designs.deviations**2).repeat(lengths) * designs.parts.variances[members] / ends
+        (aim.goal / designs.deviations**2).repeat(lengths) * parts.variances[members] / ends
     )
     goals += (
         (ends - goals)
@@ -54,7 +60,7 @@ def tails(designs: StratifiedDesigns) -> Tails:
     with np.errstate(all="ignore"):
         for _ in range(_MAX_STEPS):
             at = is_open.repeat(lengths)
-            solved[:, at] = _solved(designs.parts, members[at], (signs * goals)[at])
+            solved[:, at] = _solved(parts, members[at], (signs * goals)[at])
             tilts, spreads = solved[TILT], solved[VARIANCE]
             variance = total(spreads)
             tilt = (aim.goal - total(goals - tilts * spreads)) / variance
@@ -66,16 +72,23 @@ def tails(designs: StratifiedDesigns) -> Tails:
             goals += is_open.repeat(lengths) * moves.clip(-goals / 2, (ends - goals) / 2)
         rate = total(solved[RATE] + tilts * moves) + squares / 2
         log_determinant = total(solved[LOG_DETERMINANT])
-        r_star = RStar.of(
-            tilt, np.where(is_open, np.nan, rate), variance, aim.step, log_determinant
-        )
-        outwards, inwards = r_star.log_tails(aim, aim.step)
+        # Kendall's total keeps its parity unless the pairs that tie in both columns change theirs.
+        parity = ripples.parities(designs, solved[PARITY])
+        untied = parts.patterns.untied[0]
+        usual = designs.sum(untied[parts.x] + untied[parts.y] - parts.n * (parts.n - 1)) / 2
+        unevenness = parity * (1 - 2 * ((designs.totals - usual) % 2))
+        rate[is_open] = np.nan
+        r_star = RStar.of(tilt, rate, variance, aim.step * (1 + parity), log_determinant)
+        outwards, inwards = r_star.log_tails(aim, aim.step * (1 + unevenness))
         hazards = hazard_of(tilt, variance)
         kurtosis = total(solved[KURTOSIS] * spreads**2) / variance**2
-        error = kurtosis * (_LINEAR + _SQUARED * kurtosis) + _SHIFTED * r_star.adjustment**2
+        error = (
+            kurtosis * (_LINEAR + _SQUARED * kurtosis) + _SHIFTED[parts.form] * r_star.adjustment**2
+        )
         error += total(_DEEP * solved[KURTOSIS] * np.minimum(solved[RATE], 3) + solved[COARSENESS])
         error += _STEPPED * (aim.step * hazards) ** 2
-        entropies = designs.sum(designs.parts.entropies) - rate
+        error += _UNSURE_PARITY * hazards * np.sqrt(parity) * (1 - parity)
+        entropies = designs.sum(parts.entropies) - rate
         error += ripples.of_strata(
             designs, np.nan_to_num(spreads, nan=1.0), hazards, variance, entropies
         )
@@ -88,5 +101,7 @@ def _solved(parts: Parts, members: Integers, goals: Floats) -> Floats:
     for at, plain in parts.designs(members):
         solver = solver_of(plain.at((goals * divisors)[at]))
         solved[:, at] = solver._solved(solver.designs.totals, solver.levels).T
+        if plain.form is Form.PRODUCT:
+            solved[PARITY, at] = parts.parities[members[at]]
     solved[TILT], solved[VARIANCE] = np.abs(solved[TILT]) * divisors, solved[VARIANCE] / divisors**2
     return solved

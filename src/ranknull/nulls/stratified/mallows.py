@@ -21,7 +21,7 @@ from ranknull.nulls.resampling.kernels import GOLDEN, split_mix
 from ranknull.nulls.tied.patterns import Patterns
 
 #: The rows of a work array of whole numbers for each column, and of one of floats for both.
-_WHOLE_TREE, _TREE, _FREE, _BELOW, _PICKS, WHOLE_ROWS = range(6)
+_WHOLE_TREE, _TREE, _FREE, _BELOW, _PICKS, _CELL, WHOLE_ROWS = range(7)
 _LOG_G, _GEOMETRIC, _SHARES, _X_POINT, _X_STEP, _Y_POINT, _Y_STEP, FLOAT_ROWS = range(8)
 # An overlap that is due fewer draws than this gets one only by chance.
 _RARE = 0.02
@@ -81,7 +81,7 @@ def sample(
     for k in range(least, most + 1):
         shares[k] = math.exp(_FLATTENING * (shares[k] - top)) if shares[k] > top - 60 else 0.0
         whole += shares[k]
-    count = picked = 0
+    count, picked = 0, max(mx, my)
     for k in range(least, most + 1):
         due = size * shares[k] / whole
         log_weight = _log_overlap(log_factorials, n, mx, my, k)
@@ -117,7 +117,7 @@ def _prepare(sizes: Integers, own: Integers) -> tuple[int, float]:
     """Count the other rows into a Fenwick tree. Return them, and their ranks' share of variance."""
     rows, cubes = 0, 0.0
     for c in range(1, len(sizes)):
-        own[_BELOW, c] = rows
+        own[_BELOW, c], own[_CELL, c] = rows, 0
         rows, cubes = rows + sizes[c], cubes + float(sizes[c]) ** 3
         own[_WHOLE_TREE, c] = rows - own[_BELOW, c - (c & -c) + 1]
     own[_WHOLE_TREE, 0] = 1
@@ -164,14 +164,15 @@ def _draw(
             free = up[_FREE, j]
             # Against y's rows that are still free, less the earlier picks that tie with it in x.
             kendall += 2 * free_below + free - (my - pick)
-            same = 0
-            for other in range(first, pick):
-                kendall -= int(up[_PICKS, other] > j) - int(up[_PICKS, other] < j)
-                same += int(up[_PICKS, other] == j)
+            for other in range(1, len(columns) if pick > first else 0):
+                kendall -= up[_CELL, other] * (int(other > j) - int(other < j))
+            same = up[_CELL, j]
             log_ties += log_g[same + 1] - log_g[same] - log_g[free] + log_g[free - 1]
             products += (a[i] - a[0]) * (b[j] - b[0])
-            up[_PICKS, pick], up[_FREE, j] = j, free - 1
+            up[_PICKS, pick], up[_FREE, j], up[_CELL, j] = j, free - 1, same + 1
             pick += 1
+        for other in range(first, pick):
+            up[_CELL, up[_PICKS, other]] = 0
     return kendall, products, log_ties
 
 

@@ -26,11 +26,17 @@ def gauss_rules(designs: Designs) -> tuple[Floats, Floats]:
     chosen, x, y = designs.used()
     patterns, matrices = designs.patterns.take(chosen), np.zeros((len(designs), POINTS, POINTS))
     scores = patterns.scores / np.sqrt(patterns.squares).repeat(patterns.n_unique)
-    powers = np.cumprod([patterns.sizes, *[scores] * _ORDER], axis=0)
-    sums = np.add.reduceat(powers.T, patterns.starts[:-1])
     recurrence, ways = _partitions()
     factors = np.empty((len(chosen), len(ways)))
-    in_parts(_factors, (np.ascontiguousarray(sums), factors), 256, recurrence, ways)
+    in_parts(
+        _factors,
+        (patterns.starts[:-1], patterns.starts[1:], factors),
+        256,
+        recurrence,
+        ways,
+        patterns.sizes,
+        scores,
+    )
     in_parts(_jacobi, (x, y, matrices), 1024, factors, recurrence[:, 0].copy())
     points, chances = np.zeros((2, 2, len(designs), POINTS))
     for rule, size in enumerate((POINTS, POINTS - 1)):
@@ -63,15 +69,30 @@ def _partitions() -> tuple[Integers, Floats]:
 
 
 @compiled
-def _factors(recurrence: Integers, ways: Floats, sums: Floats, factors: Floats) -> None:
+def _factors(
+    recurrence: Integers,
+    ways: Floats,
+    sizes: Integers,
+    scores: Floats,
+    firsts: Integers,
+    stops: Integers,
+    factors: Floats,
+) -> None:
     """Fill in each column's numbers from its power sums, times the root of the terms' constants."""
     by_order, by_length = np.ones(_ORDER + 1, np.float64), np.ones(_ORDER + 1, np.float64)
-    for k in range(len(sums)):
-        own, n = factors[k], sums[k, 0]
+    sums = np.empty(_ORDER + 1, np.float64)
+    for k in range(len(factors)):
+        for j in range(_ORDER + 1):
+            sums[j] = 0.0
+        for c in range(firsts[k], stops[k]):
+            power = float(sizes[c])
+            for j in range(_ORDER + 1):
+                sums[j], power = sums[j] + power, power * scores[c]
+        own, n = factors[k], sums[0]
         own[0] = 1.0
         for place in range(1, len(ways)):
             row = recurrence[place]
-            value = sums[k, row[2]] * own[row[3]]
+            value = sums[row[2]] * own[row[3]]
             for other in range(row[1] - 1):
                 value -= own[row[4 + other]]
             own[place] = value if row[1] <= n else 0.0

@@ -30,8 +30,8 @@ _PILOT_SIZE, _FIRST_SIZE, _MAX_SIZE = 12, 32, 2048
 _PARTICLES_PER_DRAW, _MIN_REPEATS, _MAX_REPEATS, _MAX_PILOTS = 4, 6, 200, 30
 # So many tables, or sums, take about 0.1 ms. A design's lists of tables share the pool.
 _MAX_TABLES, _MAX_SUMS, _POOL = 4000, 4096, 2**16
-# A float holds chances down to e^-700.
-_MAX_DEPTH = 600
+# A float holds no smaller chance, so a list leaves such tables out. They are nothing to this tail.
+_MIN_LOG_CHANCE, _MIN_LOG_TAIL = -700, -650
 # Repeats that happen to agree do not make a result exact.
 _MIN_ERROR = 1e-4
 # A part's fields: its total's unit, with the sign of its orientation; its variance; Kendall's tilt
@@ -63,6 +63,9 @@ def tails(designs: StratifiedDesigns, error: float, max_rows: float) -> Tails:
     shared = strata, designs.members, designs.counts, log_factorial_table(max_n), sizes
     each = firsts, stops, designs.totals, designs.tolerances, np.add.reduceat(seeds, firsts)
     in_parts(_estimate_each, (*each, tails.values), 4, *shared, error, float(max_rows))
+    depths = np.minimum(patterns.log_orders[parts.x], patterns.log_orders[parts.y])
+    is_cut = designs.sum(1 * (_is_small(parts) & (depths > -_MIN_LOG_CHANCE))) > 0
+    tails.values[is_cut & (tails.log_smaller < _MIN_LOG_TAIL)] = np.nan
     return tails
 
 
@@ -88,14 +91,8 @@ def is_small(designs: StratifiedDesigns) -> Mask:
 
 def _is_small(parts: Parts) -> Mask:
     if _is_small not in parts.known:
-        plain, orders = (
-            Designs(parts.patterns, parts.form, parts.x, parts.y, 0.0 * parts.n),
-            parts.patterns.log_orders,
-        )
-        is_few = sizes_of(plain, with_moves=False).log_tables < math.log(_MAX_TABLES)
-        parts.known[_is_small] = is_few & (
-            np.minimum(orders[parts.x], orders[parts.y]) < _MAX_DEPTH
-        )
+        plain = Designs(parts.patterns, parts.form, parts.x, parts.y, np.zeros(len(parts)))
+        parts.known[_is_small] = sizes_of(plain, False).log_tables < math.log(_MAX_TABLES)
     return parts.known[_is_small]
 
 
@@ -146,7 +143,7 @@ def _estimate_each(
                 # Few repeats know their own error only roughly.
                 spread = 0.0 if is_exact else max(spread * (1 + 0.7 / repeat), _MIN_ERROR)
                 tails[k, int(sign < 0)], tails[k, int(sign > 0)], tails[k, 2] = outer, other, spread
-                if spread <= error or rows > max_rows:
+                if spread <= error or rows > max_rows or rows * spread**2 > 4 * max_rows * error**2:
                     break
                 size = min(size * 2 if spread > 1.3 * error else size, _MAX_SIZE)
             elif not max_rows:
@@ -171,9 +168,12 @@ def _list_small(
         own, count, (x, y) = strata[3][members[e]], 0, _columns(strata, members[e])
         if own[_IS_SMALL]:
             count = list_tables(x, y, strata[4], min(2 * _MAX_TABLES, _POOL - marks[e]), work)
+        kept = 0
         for j in range(count):
-            listed[0, j], listed[1, j] = listed[0, j] * sign * own[_UNIT], math.exp(listed[1, j])
-        count = sort_merged(listed, count, merged, places, tolerance) if count else 0
+            listed[0, kept] = listed[0, j] * sign * own[_UNIT]
+            is_kept, listed[1, kept] = listed[1, j] >= _MIN_LOG_CHANCE, math.exp(listed[1, j])
+            kept += int(is_kept)
+        count = sort_merged(listed, kept, merged, places, tolerance) if kept else 0
         for j in range(count):
             pool[0, marks[e] + j], pool[1, marks[e] + j] = merged[0, j], math.log(merged[1, j])
         marks[e + 1], are_all = marks[e] + count, are_all and count > 0

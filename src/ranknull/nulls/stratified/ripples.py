@@ -51,11 +51,13 @@ def of_strata(
         ripple,
     )
     in_parts(_scan_each, each, 16, *shared)
-    if parts.form is Form.CONCORDANCE:
-        # Kendall's total keeps its parity unless the number of pairs tied in both columns changes.
-        tied = designs.sum(parts.n * (parts.n - 1) / 2 * (1 - x) * (1 - y))
-        ripple += (designs.steps == 1) * hazards / 2 * np.exp(-tied)
     return ripple
+
+
+def parities(designs: StratifiedDesigns, of_entries: Floats) -> Floats:
+    """Combine the strata's `Parts.parities`. Return 0 unless both parities can occur."""
+    is_open = (designs.steps == 1) & (designs.parts.form is Form.CONCORDANCE)
+    return is_open * np.multiply.reduceat(of_entries**designs.counts, designs.starts[:-1])
 
 
 def _gaps(patterns: Patterns) -> Floats:

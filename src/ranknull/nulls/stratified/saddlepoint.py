@@ -15,8 +15,6 @@ from ranknull.nulls.stratified.shapes import points_of
 from ranknull.nulls.tails import Tails
 
 _MAX_STEPS, _TOLERANCE = 60, 1e-6
-# Deviations, and strata.
-_FAR, _MANY = 12, 8
 # The tilt; the exponent of the tail; the tilted cumulants; and how far the twins move the exponent.
 _TILT, _RATE, _SECOND, _THIRD, _FOURTH, _DOUBT = range(6)
 
@@ -42,18 +40,17 @@ def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> 
         series = np.maximum(series / 16, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
         error = series + solved[:, _DOUBT] + (aim.step * hazards) ** 2 / 50
         error += ripples.of_strata(designs, spreads, hazards, variance, entropies)
+        error += (
+            hazards
+            / 2
+            * np.sqrt(ripples.parities(designs, designs.parts.parities[designs.members]))
+        )
     return Tails(np.array([*aim.sides(outwards, inwards), error]).T)
 
 
 def has_moments(designs: StratifiedDesigns) -> Mask:
     """Tell where every stratum's total is a sum of products, whose moments are quick."""
     return designs.sum(1 - designs.parts.is_product) == 0
-
-
-def is_far_over_many(designs: StratifiedDesigns) -> Mask:
-    """Tell where the tail is so deep, and the strata so many, that their samples' errors add up."""
-    is_far = np.abs(designs.totals) > _FAR * designs.deviations
-    return is_far & (designs.sum(np.ones(len(designs.parts))) >= _MANY)
 
 
 def _log_esscher(pull: Floats, skew: Floats) -> Floats:
