@@ -1,26 +1,37 @@
 """Tests within strata, intervals for all pairs, and the discrete adjustment."""
 
+import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import numpy as np
 from scipy import stats
 
 import ranknull as rn
 from benchmarks.harness import Row, duration, ratio, seconds
-from benchmarks.strata_data import random_strata
+from benchmarks.strata_data import random_cells, random_strata
 from benchmarks.tied_accuracy import REFERENCE_ERROR, true_log_pvalue
 from benchmarks.tied_data import counts, shares
 from ranknull.common.types import Floats, Integers
+from ranknull.nulls.budget import ROUGH_LOG_P, Budget
+from ranknull.nulls.tails import Z_OF_BOUNDS
+from tests import budgets
 
 _CASES, _DEEPEST = 120, np.log(1e-30)
 _TABLES, _RATE = 40, 0.05
+# The estimates of error were fitted to another seed. With 20 columns, one pair is strongly related.
+_SEED, _COLUMNS, _TIMED_CELLS, _CHECKED_CELLS = 100, 20, 100, 40
+_PEERS = {"spearman": stats.spearmanr, "kendall": stats.kendalltau}
+_REFERENCE = Budget(requested_work=1e8, sampling_error=0.005, sampling_steps=2e8)
 
 
 def run() -> Iterator[Row]:
     yield from _speeds()
+    yield from _sweep()
     yield from _accuracy()
+    yield from _table_accuracy()
     yield from _level()
     yield from _discoveries()
 
@@ -44,6 +55,75 @@ def _speeds() -> Iterator[Row]:
     yield Row(
         "289 × 127 counts: time with intervals over that without", both / plain, "×", 5, True, note
     )
+
+
+def _sweep() -> Iterator[Row]:
+    cells = random_cells(_TIMED_CELLS, _SEED)
+    for name in _PEERS:
+        ratios = {c: _over_a_loop(c.tables(_COLUMNS, _SEED)[0], c.strata(_SEED), name) for c in cells}
+        values, worst = np.array(list(ratios.values())), max(ratios, key=ratios.__getitem__)
+        work = f"{name.title()}, 190 pairs: time over SciPy's test on each stratum"
+        note = f"{np.count_nonzero(values <= 1)} of {len(values)} cells are no slower"
+        yield Row(f"{work}, median cell", float(np.median(values)), "×", None, True, note)
+        yield Row(f"{work}, worst cell", ratios[worst], "×", 1, True, str(worst))
+    first, second = map(np.random.default_rng, range(2))
+    sparse = first.poisson(np.geomspace(0.01, 1, 25), (1500, 25)) * second.random((1500, 25))
+    rounded = second.normal(size=(240, 25)).round(1)
+    for name, table, n_strata, words in (
+        ("spearman", sparse, 5, "1500 × 25 sparse shares in 5 strata"),
+        ("kendall", rounded, 4, "240 × 25 values to one decimal in 4 strata"),
+    ):
+        strata = np.arange(len(table)) * n_strata // len(table)
+        work = f"{name.title()}, {words}: time over SciPy's test on each stratum"
+        yield Row(work, _over_a_loop(table, strata, name), "×", 1, True)
+
+
+def _over_a_loop(table: Floats, strata: Integers | None, name: str) -> float:
+    """Return our time for a pair over SciPy's, which is given the rows that both columns have."""
+    times = []
+    for _ in range(2):  # the first may compile
+        start = time.process_time()
+        n_pairs = len(rn.pairwise(table, name, strata=strata))
+        times.append((time.process_time() - start) / n_pairs)
+    pairs = list(combinations(range(table.shape[1]), 2))[:: n_pairs // 3]
+    parts = [table[strata == s][:, pair] for s in np.unique(np.asarray(strata)) for pair in pairs]
+    parts = [part[~np.isnan(part).any(1)].T for part in parts]
+    with warnings.catch_warnings(action="ignore"):
+        start = time.process_time()
+        for part in parts:
+            _PEERS[name](*part)
+    return min(times) / ((time.process_time() - start) / len(pairs))
+
+
+def _table_accuracy() -> Iterator[Row]:
+    """Check two random pairs of each table, and one of its five strongest."""
+    rng, rows = np.random.default_rng(_SEED), []
+    cells = [cell for cell in random_cells(_CHECKED_CELLS, _SEED + 1) if cell.n <= 500]
+    for cell, name in product(cells, _PEERS):
+        table, strata = cell.tables(_COLUMNS, _SEED)[0], np.asarray(cell.strata(_SEED))
+        pairs = rn.pairwise(table, name, strata=strata).query("log_pvalue > @_DEEPEST")
+        chosen = pairs.sort_values("log_pvalue").iloc[rng.integers([5, len(pairs), len(pairs)])]
+        for one in chosen.itertuples():
+            is_shared = ~np.isnan(table[:, one.x] + table[:, one.y])
+            x, y = table[is_shared][:, [one.x, one.y]].T
+            rows.append((one.log_pvalue, _error(x, y, strata[is_shared], name, one.log_pvalue)))
+    log_p, errors = np.transpose(rows)
+    within = 100 * np.mean(errors[log_p > ROUGH_LOG_P] < 0.02)
+    note = f"{len(errors)} pairs, less the reference's standard error"
+    yield Row("190 pairs in strata: within 2%, above 1e-15", within, "%", 97, note=note)
+    yield Row("190 pairs in strata: worst error", 100 * errors.max(), "%", 10, True)
+
+
+def _error(x: Floats, y: Floats, strata: Integers, name: str, log_pvalue: float) -> float:
+    """Compare with a count, or else with importance sampling, which a table seldom uses."""
+    try:
+        true = budgets.corr_test(_REFERENCE, x, y, name, strata=strata, method="exact")
+    except ValueError:
+        true = None
+    if true is None or true.pvalue_bounds[0] < (1 - REFERENCE_ERROR) * true.pvalue:
+        true = budgets.corr_test(_REFERENCE, x, y, name, strata=strata, method="simulated")
+    doubt = (true.pvalue_bounds[1] / true.pvalue - 1) / Z_OF_BOUNDS
+    return max(abs(np.expm1(log_pvalue - true.log_pvalue)) - doubt, 0.0)
 
 
 def _shuffled(x: Floats, y: Floats, strata: Integers) -> Floats:

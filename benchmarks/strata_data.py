@@ -1,8 +1,9 @@
-"""Random stratified pairs of many kinds: a few large strata to thousands of two."""
+"""Random stratified pairs and tables of many kinds: a few large strata to thousands of two."""
 
 import numpy as np
 from scipy.special import ndtr
 
+from benchmarks.corpus import KINDS, SIZES, Cell
 from ranknull.common.types import Floats, Integers
 
 _KINDS = (
@@ -29,6 +30,17 @@ _SHAPES = (
     (400, 3),
     (2000, 2),
 )
+
+
+def random_cells(count: int, seed: int) -> list[Cell]:
+    """Return cells of the corpus with 20 rows or more, in 2 to 200 strata of 3 or more on average."""
+    rng, cells = np.random.default_rng(seed), list[Cell]()
+    while len(cells) < count:
+        n, n_strata = rng.choice(SIZES[2:]), rng.choice([2, 2, 3, 3, 5, 5, 10, 30, 200])
+        kind, gaps = str(rng.choice(list(KINDS))), float(rng.choice([0, 0, 0.1]))
+        if n >= 3 * n_strata:
+            cells.append(Cell(int(n), kind, "mixed", gaps, int(n_strata)))
+    return cells
 
 
 def random_strata(seed: int) -> tuple[Floats, Floats, Integers]:
