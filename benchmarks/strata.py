@@ -60,7 +60,9 @@ def _speeds() -> Iterator[Row]:
 def _sweep() -> Iterator[Row]:
     cells = random_cells(_TIMED_CELLS, _SEED)
     for name in _PEERS:
-        ratios = {c: _over_a_loop(c.tables(_COLUMNS, _SEED)[0], c.strata(_SEED), name) for c in cells}
+        ratios = {
+            c: _over_a_loop(c.tables(_COLUMNS, _SEED)[0], c.strata(_SEED), name) for c in cells
+        }
         values, worst = np.array(list(ratios.values())), max(ratios, key=ratios.__getitem__)
         work = f"{name.title()}, 190 pairs: time over SciPy's test on each stratum"
         note = f"{np.count_nonzero(values <= 1)} of {len(values)} cells are no slower"

@@ -37,8 +37,10 @@ NARROW_GRID = Tolerance(0.02)
 GRID_BEFORE_SHUFFLES = Tolerance(0.3)
 #: A curve for Gini's index or the footrule, which would be shuffled otherwise.
 CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
-#: For steps that need only be within 10%: a curve's error, and a simulation's standard error.
-ROUGH_CURVE, ROUGH_SAMPLING_ERROR = Tolerance(0.06), 0.02
+#: These keep a rough step within 10%. A curve's worst misses are on lumpy nulls, which a search
+#: counts, so it gets more room once a long search has failed.
+ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.045)
+ROUGH_SAMPLING = Tolerance(0.02)
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
 
@@ -56,16 +58,12 @@ class Budget(NamedTuple):
     curveless_work: float = 3.2e9
     #: For counting when the user asks for it: half a minute.
     requested_work: float = 1e11
-    #: For a first search, which is short among lumps that lie far apart, and for a second.
+    #: For a short search, which does among lumps that lie far apart.
     lumps_work: float = 1e6
-    search_work: float = 5e6
-    #: For counting and convolving strata, before any curve is tried: 0.2 s. Then for what
-    #: particles leave of a table.
+    #: For counting and convolving strata before any curve, 0.2 s, and for a table's hard pairs.
     convolution_work: float = 6e8
     late_convolution_work: float = 3e7
-    #: The standard error of a table's pair within strata, by particles. The rows that may be drawn
-    #: from each stratum for that: at first, about 1 ms, and for the pairs that are left.
-    particle_error: float = 0.01
+    #: The rows that particles may draw from each stratum: at first, about 1 ms, and in the end.
     first_particle_rows: float = 3e4
     particle_rows: float = 1e6
     #: For counting one stratum as a part of another method: 2 ms.
@@ -78,7 +76,9 @@ class Budget(NamedTuple):
     mcmc_work: float = 2.5e9
     #: Whether Markov chains go on where shuffles find almost nothing as extreme as the data.
     follows_shuffles: bool = True
-    #: The share of the tests that may be left to rough steps.
+    #: Whether a step may be only within 10%, and the share of the tests that one may serve above
+    #: `ROUGH_LOG_P`. Of those, a sixth to a third miss 2%.
+    allows_rough_steps: bool = False
     rough_share: float = 0.0
     #: Whether p-values get their bounds.
     has_bounds: bool = True
@@ -97,7 +97,9 @@ class Budget(NamedTuple):
             count_work=max(share**2 * single.count_work, MIN_COUNT_WORK),
             lumps_work=max(share * single.lumps_work, 1.6e5),
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
-            rough_share=0.03,
+            rescue_work=max(share * single.rescue_work, 4e7),
+            allows_rough_steps=True,
+            rough_share=0.0 if n_tests <= FEW_TESTS else 0.01,
             convolution_work=share**3 * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,
@@ -115,7 +117,7 @@ class Budget(NamedTuple):
     @property
     def early_mixture(self) -> Tolerance:
         """Among few tests, a mixture that is not all but exact waits until counting has failed."""
-        return self.mixture if self.rtol > RTOL else Tolerance(0.002)
+        return self.mixture if self.rtol > RTOL else Tolerance(0.002, of_both_tails=True)
 
     @property
     def stratified_curve(self) -> Tolerance:
@@ -125,8 +127,8 @@ class Budget(NamedTuple):
     @property
     def joint_curve(self) -> Tolerance:
         """Its errors come near its estimate for whole tables at a time, so it gets less room."""
-        return self.stratified_curve._replace(rtol=0.75 * self.rtol)
+        return Tolerance(0.75 * self.rtol, deep_rtol=0.3)
 
     @property
-    def stratified_sampling_error(self) -> float:
-        return self.sampling_error * (self.rtol / RTOL)
+    def particles(self) -> Tolerance:
+        return Tolerance(self.sampling_error, deep_rtol=0.04)

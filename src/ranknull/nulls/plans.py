@@ -19,8 +19,10 @@ from ranknull.nulls.budget import (
     NO_ERROR,
     ONLY_IF_DEEP,
     ROUGH_CURVE,
-    ROUGH_SAMPLING_ERROR,
+    ROUGH_MIXTURE,
+    ROUGH_SAMPLING,
     ROUGH_SIMULATION,
+    ROUGHER_CURVE,
     RTOL,
     Budget,
     Tolerance,
@@ -72,34 +74,36 @@ def tied(form: Form, method: str, budget: Budget) -> list[Step]:
 
 
 def _products_or_kendall(budget: Budget) -> list[Step]:
-    """Return the plan for Spearman, the normal scores and Kendall."""
+    """Return the plan for Spearman, the normal scores and Kendall. Only tables take rough steps."""
     from ranknull.nulls.tied import mixture, saddlepoint
     from ranknull.nulls.tied.count import branch_and_bound
     from ranknull.nulls.tied.count.costs import Allowance
 
-    def search(work: float) -> Callable:
-        return partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, work))
-
-    curve = partial(saddlepoint.tails, rtol=budget.rtol)
-    rough_sampling = _importance_sampling(ROUGH_SAMPLING_ERROR, budget)
+    search = partial(branch_and_bound.tails, Allowance(MIN_COUNT_WORK, budget.lumps_work))
+    curve, share = partial(saddlepoint.tails, rtol=budget.rtol), budget.rough_share
+    sampling = partial(_importance_sampling, budget=budget)
     steps = [
+        # Count what is cheap, and give the rest to a curve that trusts itself.
         *_counting(budget.count_work, 0, NARROW_GRID),
-        Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_sparse),
-        Step("exact", search(budget.lumps_work), suits=mixture.is_sparse),
+        Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.few_overlap),
+        Step("exact", search, suits=mixture.few_overlap),
         Step("saddlepoint", curve, budget.curve),
         Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_only_lopsided),
         # A null that no curve fits has few likely tables, so a search is nearly always short.
-        Step("exact", search(budget.lumps_work), suits=mixture.is_not_sparse),
-        Step("saddlepoint", curve, ROUGH_CURVE, is_rough=True),
-        Step("exact", search(budget.search_work)),
+        Step("exact", search, suits=mixture.many_overlap),
+        Step("saddlepoint", curve, ROUGH_CURVE, rough_share=5 * share),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
-        Step("simulated", rough_sampling, Tolerance(ROUGH_SAMPLING_ERROR), is_rough=True),
+        # Count at more cost, and then judge the curves again.
         *_counting(budget.rescue_work, budget.rescue_work, NARROW_GRID),
         Step("mixture", mixture.tails, budget.mixture, suits=mixture.is_lopsided),
-        Step("simulated", _importance_sampling(budget.sampling_error, budget), ROUGH_SIMULATION),
+        Step("mixture", mixture.tails, ROUGH_MIXTURE, mixture.is_lopsided, rough_share=share),
+        Step("saddlepoint", curve, ROUGHER_CURVE, rough_share=share),
+        # Sampling serves at any depth, but takes milliseconds. The last step always serves.
+        Step("simulated", sampling(ROUGH_SAMPLING.rtol), ROUGH_SAMPLING, rough_share=share),
+        Step("simulated", sampling(budget.sampling_error), ROUGH_SIMULATION),
         Step("saddlepoint", saddlepoint.tails_to_the_end),
     ]
-    return [step for step in steps if budget.rough_share or not step.is_rough]
+    return [step for step in steps if budget.allows_rough_steps or step.rough_share is None]
 
 
 def _sums(budget: Budget) -> list[Step]:
@@ -108,10 +112,10 @@ def _sums(budget: Budget) -> list[Step]:
 
     sampling = _importance_sampling(budget.sampling_error, budget)
     return [
-        *_counting(max(budget.count_work, budget.rescue_work), 0, NARROW_GRID),
+        *_counting(max(budget.count_work, Budget().rescue_work), 0, NARROW_GRID),
         Step("saddlepoint", saddlepoint.tails, CURVE_BEFORE_SHUFFLES),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
-        *_counting(budget.curveless_work, budget.rescue_work, GRID_BEFORE_SHUFFLES),
+        *_counting(budget.curveless_work, Budget().rescue_work, GRID_BEFORE_SHUFFLES),
         Step("simulated", sampling, ROUGH_SIMULATION, suits=saddlepoint.is_past_shuffles),
         *resampling("auto", budget),
     ]
@@ -135,20 +139,20 @@ def _counting(work: float, trial_work: float, grid: Tolerance) -> list[Step]:
     allowed, exact = Allowance(work, trial_work), partial(Step, "exact", reason=_TOO_LONG)
     programming = partial(lattice.tails, allowed)
     steps = [
-        exact(q_multinomial.tails, suits=allowed.closed_form),
-        exact(partial(branch_and_bound.first_try, allowed), suits=allowed.search),
+        exact(q_multinomial.tails, suits=allowed.suits_closed_form),
+        exact(partial(branch_and_bound.first_try, allowed), suits=allowed.suits_search),
         # Dynamic programming is exact on a lattice, and otherwise has bounds from a grid.
-        exact(programming, NO_ERROR, suits=allowed.programming),
-        exact(programming, NARROW_GRID._replace(of_both_tails=True), suits=allowed.only_a_grid),
-        exact(partial(enumeration.tails, allowed), suits=allowed.enumeration),
-        exact(partial(branch_and_bound.tails, allowed), suits=allowed.second_search),
-        exact(programming, grid, suits=allowed.programming),
+        exact(programming, NO_ERROR, suits=allowed.suits_programming),
+        exact(programming, NARROW_GRID._replace(of_both_tails=True), suits=allowed.has_many_tables),
+        exact(partial(enumeration.tails, allowed), suits=allowed.suits_enumeration),
+        exact(partial(branch_and_bound.tails, allowed), suits=allowed.suits_second_search),
+        exact(programming, grid, suits=allowed.suits_programming),
     ]
     return steps if allowed.can_program else steps[:2]
 
 
 def _approximation(method: str, budget: Budget) -> Step:
-    from ranknull.nulls.tied import curves, mixture, saddlepoint
+    from ranknull.nulls.tied import mixture, moment_fits, saddlepoint
 
     if method == "mixture":
         return Step(method, mixture.tails, suits=mixture.applies, reason=mixture.NEEDS)
@@ -156,7 +160,11 @@ def _approximation(method: str, budget: Budget) -> Step:
     step = partial(Step, method, suits=lambda designs: designs.n >= min_n)
     if method == "simulated":
         return step(_importance_sampling(budget.sampling_error, budget), reason=_NOT_REACHED)
-    run = saddlepoint.tails_to_the_end if method == "saddlepoint" else partial(curves.tails, method)
+    run = (
+        saddlepoint.tails_to_the_end
+        if method == "saddlepoint"
+        else partial(moment_fits.tails, method)
+    )
     return step(run, reason=f"it needs n of {min_n} or more")
 
 
@@ -171,17 +179,17 @@ def _importance_sampling(error: float, budget: Budget) -> Callable:
 
 @lru_cache(maxsize=64)
 def stratified(method: str, budget: Budget) -> list[Step]:
+    from ranknull.jit.threads import abandonable
     from ranknull.nulls.resampling import sample
     from ranknull.nulls.stratified import convolution, importance_sampling, saddlepoint
 
     def convolved(work: float) -> Callable:
-        return partial(convolution.tails, work=work)
+        run = partial(convolution.tails, work=work)
+        return partial(abandonable, run) if method == "exact" else run
 
     by_moments = partial(saddlepoint.tails, by_moments=True, stratum_work=budget.stratum_work)
     by_densities = partial(by_moments, by_moments=False)
-    sampling = partial(
-        importance_sampling.tails, error=budget.stratified_sampling_error, budget=budget
-    )
+    sampling = partial(importance_sampling.tails, error=budget.sampling_error, budget=budget)
     by_name = {
         "auto": [
             Step("exact", convolution.at_an_end),
@@ -209,7 +217,7 @@ def stratified(method: str, budget: Budget) -> list[Step]:
 
 
 def _stratified_table(budget: Budget, by_moments: Callable, by_densities: Callable) -> list[Step]:
-    """Return the steps that serve nearly all of a table's pairs, with no Python for each."""
+    """Return the steps that come first for the pairs of a table."""
     from ranknull.nulls.stratified import (
         convolution,
         importance_sampling,
@@ -221,22 +229,27 @@ def _stratified_table(budget: Budget, by_moments: Callable, by_densities: Callab
     def convolved(error: float, rows: float) -> Callable:
         return partial(particles.tails, error=error, max_rows=rows)
 
-    error, rough = budget.particle_error, Tolerance(ROUGH_SAMPLING_ERROR)
-    rough_sampling = partial(importance_sampling.tails, error=rough.rtol, budget=budget)
+    error, rough_error, share = budget.sampling_error, ROUGH_SAMPLING.rtol, budget.rough_share
     few_draws = convolved(error, budget.first_particle_rows)
+    sampling = partial(importance_sampling.tails, error=rough_error, budget=budget)
+    far = partial(
+        Step, "simulated", tolerance=ROUGH_SAMPLING, suits=saddlepoint.is_far, rough_share=share
+    )
     return [
+        # These serve nearly all pairs, with no Python for each.
         Step("exact", convolved(0.0, 0), NO_ERROR, suits=particles.is_small),
         Step("saddlepoint", by_moments, budget.curve, suits=saddlepoint.has_moments),
         Step("saddlepoint", joint.tails, budget.joint_curve),
-        Step("saddlepoint", joint.tails, ROUGH_CURVE, is_rough=True),
-        Step("simulated", few_draws, Tolerance(error, deep_rtol=0.3)),
-        Step("simulated", few_draws, rough, is_rough=True),
+        Step("saddlepoint", joint.tails, ROUGH_CURVE, rough_share=2 * share),
+        Step("simulated", few_draws, budget.particles),
+        Step("simulated", few_draws, ROUGH_SAMPLING, rough_share=2 * share),
+        # These take milliseconds.
         Step("exact", partial(convolution.tails, work=budget.late_convolution_work), NARROW_GRID),
         Step("saddlepoint", by_densities, budget.stratified_curve),
-        Step("saddlepoint", by_densities, ROUGH_CURVE, is_rough=True),
-        Step("simulated", convolved(rough.rtol, budget.particle_rows / 4), rough, is_rough=True),
-        Step("simulated", rough_sampling, rough, is_rough=True),
-        Step("simulated", convolved(error, budget.particle_rows), Tolerance(error)),
+        Step("saddlepoint", by_densities, ROUGH_CURVE, rough_share=share),
+        far(convolved(rough_error, budget.particle_rows / 4)),
+        far(sampling),
+        Step("simulated", convolved(error, budget.particle_rows), budget.particles),
     ]
 
 

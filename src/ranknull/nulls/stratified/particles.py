@@ -27,7 +27,7 @@ from ranknull.nulls.tied.designs import Designs
 
 # Draws of each stratum: in the search for the tilt, in the first repeats, and at most.
 _PILOT_SIZE, _FIRST_SIZE, _MAX_SIZE = 12, 32, 2048
-_PARTICLES_PER_DRAW, _MIN_REPEATS, _MAX_REPEATS, _MAX_PILOTS = 4, 6, 200, 30
+_PARTICLES_PER_DRAW, _MIN_REPEATS, _MAX_REPEATS, _MAX_PILOTS = 4, 8, 200, 30
 # So many tables, or sums, take about 0.1 ms. A design's lists of tables share the pool.
 _MAX_TABLES, _MAX_SUMS, _POOL = 4000, 4096, 2**16
 # A float holds no smaller chance, so a list leaves such tables out. They are nothing to this tail.
@@ -141,7 +141,7 @@ def _estimate_each(
             is_exact = is_listed and is_whole and not repeat and spread < np.inf
             if is_exact or repeat + 1 >= _MIN_REPEATS:
                 # Few repeats know their own error only roughly.
-                spread = 0.0 if is_exact else max(spread * (1 + 0.7 / repeat), _MIN_ERROR)
+                spread = 0.0 if is_exact else max(spread * (1 + 1 / repeat), _MIN_ERROR)
                 tails[k, int(sign < 0)], tails[k, int(sign > 0)], tails[k, 2] = outer, other, spread
                 if spread <= error or rows > max_rows or rows * spread**2 > 4 * max_rows * error**2:
                     break

@@ -8,6 +8,7 @@ from scipy.special import erfcx, log_ndtr
 from ranknull.common.types import Floats, Integers, Mask
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.budget import ROUGH_LOG_P
 from ranknull.nulls.numerics.r_star import Aim, RStar, hazard_of
 from ranknull.nulls.stratified import ripples
 from ranknull.nulls.stratified.designs import StratifiedDesigns
@@ -51,6 +52,11 @@ def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> 
 def has_moments(designs: StratifiedDesigns) -> Mask:
     """Tell where every stratum's total is a sum of products, whose moments are quick."""
     return designs.sum(1 - designs.parts.is_product) == 0
+
+
+def is_far(designs: StratifiedDesigns) -> Mask:
+    """Tell where a normal tail would be below `ROUGH_LOG_P`, or nearly."""
+    return (designs.totals / designs.deviations) ** 2 > -1.5 * ROUGH_LOG_P
 
 
 def _log_esscher(pull: Floats, skew: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """Every table of one small stratum, listed cell by cell inside a kernel."""
 
-from ranknull.common.types import Floats, Integers
 from ranknull.jit import inner
 from ranknull.nulls.numerics.masses import log_choose
 

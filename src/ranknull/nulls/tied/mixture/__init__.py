@@ -17,7 +17,7 @@ from ranknull.jit.threads import in_parts
 from ranknull.nulls.numerics.masses import add_mass, log_choose, log_factorial_table, log_mass
 from ranknull.nulls.tails import Tails
 from ranknull.nulls.tied.designs import Designs
-from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, smooth
+from ranknull.nulls.tied.mixture.lump import cumulants_of, lattice, one_row, reach_of, smooth
 from ranknull.nulls.tied.mixture.others import BASE, MEAN, ROWS, SECOND, others_of
 
 _BELOW, _EQUAL, _ABOVE, _VARIANCE = range(4)
@@ -45,23 +45,23 @@ def applies(designs: Designs) -> Mask:
     )
 
 
-def is_sparse(designs: Designs) -> Mask:
-    """Tell where the columns are lopsided, and so few rows overlap that the null is lumpy."""
+def few_overlap(designs: Designs) -> Mask:
+    """Tell where the columns are lopsided, and only a few rows are expected to overlap."""
     outside = designs.patterns.n - designs.patterns.largest
     is_few = outside[designs.x] * outside[designs.y] <= _MAX_OVERLAP * designs.n
     return is_few & is_lopsided(designs) if np.count_nonzero(is_few) else is_few
 
 
-def is_not_sparse(designs: Designs) -> Mask:
-    return ~is_sparse(designs)
+def many_overlap(designs: Designs) -> Mask:
+    return ~few_overlap(designs)
 
 
 def is_only_lopsided(designs: Designs) -> Mask:
-    return is_lopsided(designs) & ~is_sparse(designs)
+    return is_lopsided(designs) & ~few_overlap(designs)
 
 
 def is_lopsided(designs: Designs) -> Mask:
-    """Tell where each column has a large class at one end."""
+    """Tell where each column has a large class at one end, such as many zeros."""
     patterns = designs.patterns
     is_heavy = (patterns.largest_at_an_end == patterns.largest) & (
         patterns.largest >= np.maximum(2, _MIN_HEAVY_SHARE * patterns.n)
@@ -121,7 +121,8 @@ def _mix_each(
                 centre = sign * (k * n[d] - mx * my)
             past, shares = totals[d] - centre, (1.0, 0.0, 0.0, 0.0)
             second = third = fourth = paired = 0.0
-            if past * past < _FAR * _FAR * k * widest:
+            is_near = past * past < _FAR * _FAR * k * widest
+            if is_near and abs(past) <= reach_of(a, b, k, slopes, is_concordance) + tolerances[d]:
                 second, third, fourth, paired = cumulants_of(a, b, k, slopes, is_concordance)
             if past * past > _FAR * _FAR * second or second == 0:
                 if abs(past) <= tolerances[d]:

@@ -15,10 +15,8 @@ from ranknull.nulls.tied.designs import Designs
 #: the tail. `VARIANCE` and `KURTOSIS` are of the total under the tilt, with its cells taken for
 #: Poisson counts. `COARSENESS` estimates the error in log p from merging classes. `PARITY` is how
 #: much likelier than not it is for Kendall's total to be even or odd as if no rows tied in both.
-#: `LONE_CELL` is the chance that only one cell has such rows.
 #: `ENTROPY` is the log of how many tables are likely under the tilt.
-TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS = range(6)
-PARITY, LONE_CELL, ENTROPY, FIELDS = range(6, 10)
+TILT, RATE, VARIANCE, LOG_DETERMINANT, KURTOSIS, COARSENESS, PARITY, ENTROPY, FIELDS = range(9)
 #: A Poisson count has about √(1 + this·mean) likely values.
 SPREAD = 17
 # The error in log p that merging classes may cause. It grows past a rate of _FAR.
@@ -52,7 +50,8 @@ class Solver(ABC):
         """Solve some of the designs at one level, for goals that have a sign."""
 
     @abstractmethod
-    def ripples(self, aim: Aim, solved: Floats, hazards: Floats) -> Floats: ...
+    def ripples(self, aim: Aim, solved: Floats, hazards: Floats, rtol: float) -> Floats:
+        """Estimate each tail's ripple, with no close look at those that `rtol` has room for."""
 
     def unevenness(self, solved: Floats) -> Floats | float:
         """Return u, where each total on a lattice stands for 1 + u times the width of a step."""
@@ -81,7 +80,7 @@ class Solver(ABC):
         # The number of tables along the tail's edge strays from its mean by about its root.
         edge = np.sqrt(hazard * deviation * np.exp(-solved[:, ENTROPY]))
         edge *= self.scatter[0] - self.scatter[1] * solved[:, LOG_DETERMINANT]
-        error = np.hypot(self.ripples(aim, solved, hazard), edge) + solved[:, COARSENESS]
+        error = np.hypot(self.ripples(aim, solved, hazard, tolerance), edge) + solved[:, COARSENESS]
         error += (aim.step * hazard) ** 2 / 50
         is_refined = (
             (series + error > tolerance) & (error < tolerance) & (series < _MAX_SECOND_TERM)

@@ -9,10 +9,12 @@ from ranknull.coefficients.base import RankCoefficient
 from ranknull.coefficients.kendall import Kendall
 from ranknull.coefficients.linear import LinearCoefficient
 from ranknull.coefficients.ranks import geometric_bins, mirrored_bins
+from ranknull.coefficients.spearman import Spearman
 from ranknull.common.types import Floats
 from ranknull.nulls.untied.continuous import Outline
 from ranknull.nulls.untied.saddlepoint.knots import RUNG_SPACING, TILT, Knots, Scale
 from ranknull.nulls.untied.saddlepoint.null import SaddlepointNull, knots_of
+from ranknull.nulls.untied.saddlepoint.spearman import COUNTED_SIZES, SpearmanNull
 from ranknull.tables.fitted import SADDLEPOINT
 
 BINS = 100
@@ -24,7 +26,8 @@ def untied_saddlepoint(coefficient: RankCoefficient, n: int, outline: Outline) -
         raise ValueError("it needs a linear coefficient or Kendall's")
     if n < SMALLEST_N:
         raise ValueError(f"it needs n of {SMALLEST_N} or more")
-    return SaddlepointNull(outline, n, partial(_knots, coefficient, n, outline))
+    kind = SpearmanNull if _has_counted_end(coefficient, n) else SaddlepointNull
+    return kind(outline, n, partial(_knots, coefficient, n, outline))
 
 
 def _knots(coefficient: LinearCoefficient | Kendall, n: int, outline: Outline, sign: int) -> Knots:
@@ -33,7 +36,12 @@ def _knots(coefficient: LinearCoefficient | Kendall, n: int, outline: Outline, s
     scale = Scale(n, unit, moments.mu2, sign * moments.skewness, outline.step)
     if isinstance(coefficient, Kendall):
         return _kendall_knots(n, scale)
-    return knots_of(_rungs(coefficient, n, sign), scale, BINS if n > BINS else None)
+    is_binned = n > BINS and not _has_counted_end(coefficient, n)
+    return knots_of(_rungs(coefficient, n, sign), scale, BINS if is_binned else None)
+
+
+def _has_counted_end(coefficient: RankCoefficient, n: int) -> bool:
+    return isinstance(coefficient, Spearman) and n in COUNTED_SIZES
 
 
 def climb_untied(coefficient: LinearCoefficient, n: int, sign: int) -> Floats:
