@@ -33,7 +33,7 @@ _SHAPES = (
 
 
 def random_cells(count: int, seed: int) -> list[Cell]:
-    """Return cells of the corpus with 20 rows or more, in 2 to 200 strata of 3 or more on average."""
+    """Return cells with 20 rows or more, in 2 to 200 strata that have 3 or more on average."""
     rng, cells = np.random.default_rng(seed), list[Cell]()
     while len(cells) < count:
         n, n_strata = rng.choice(SIZES[2:]), rng.choice([2, 2, 3, 3, 5, 5, 10, 30, 200])

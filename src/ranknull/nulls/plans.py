@@ -239,8 +239,8 @@ def _stratified_table(budget: Budget, by_moments: Callable, by_densities: Callab
         # These serve nearly all pairs, with no Python for each.
         Step("exact", convolved(0.0, 0), NO_ERROR, suits=particles.is_small),
         Step("saddlepoint", by_moments, budget.curve, suits=saddlepoint.has_moments),
-        Step("saddlepoint", joint.tails, budget.joint_curve),
-        Step("saddlepoint", joint.tails, ROUGH_CURVE, rough_share=2 * share),
+        Step("saddlepoint", joint.tails, budget.joint_curve, suits=particles.is_large),
+        Step("saddlepoint", joint.tails, ROUGH_CURVE, particles.is_large, rough_share=2 * share),
         Step("simulated", few_draws, budget.particles),
         Step("simulated", few_draws, ROUGH_SAMPLING, rough_share=2 * share),
         # These take milliseconds.

@@ -2,13 +2,14 @@
 
 from functools import partial
 
+import budgets
 import numpy as np
 import pytest
 import stratified
 from stratified import sample
 from support import by_ratio
 
-import ranknull as rn
+from ranknull.nulls.budget import Budget
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.stratified import joint, particles
 from ranknull.nulls.stratified.model import Stratified
@@ -26,7 +27,8 @@ def by(method, name, x, y, strata):
 
 
 def counted(name, x, y, strata):
-    result = rn.corr_test(x, y, name, strata=strata, alternative="greater", method="exact")
+    options = {"strata": strata, "alternative": "greater", "method": "exact"}
+    result = budgets.corr_test(Budget(requested_work=2e9), x, y, name, **options)
     assert result.pvalue_bounds[0] > 0.995 * result.pvalue
     return result.pvalue
 
@@ -44,14 +46,14 @@ def test_listed_strata_are_exact(name, slope, levels):
 @pytest.mark.parametrize("slope", [-0.2, 0.3, 2])
 @pytest.mark.parametrize("levels", [None, 3])
 def test_particles_against_rationals(name, slope, levels):
-    data = sample([4, 5, 3] * 6, slope, 1, levels, levels)
+    data = sample([4, 5, 3, 4, 3, 2], slope, 1, levels, levels)
     assert by(SAMPLED, name, *data)[0] == by_ratio(stratified.convolved(name, *data), 0.02)
 
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("slope", [-0.5, 0.5, 2])
 def test_sampled_strata_against_rationals(name, slope):
-    data = sample([8, 8], slope, 2)
+    data = sample([7, 7], slope, 2)
     p, _, error = by(SAMPLED, name, *data)
     assert error > 0
     assert p == by_ratio(stratified.convolved(name, *data), 0.02)
@@ -61,11 +63,12 @@ def test_sampled_strata_against_rationals(name, slope):
 @pytest.mark.parametrize("signs", [(1, 1), (-1, 1), (-1, -1)])
 @pytest.mark.parametrize("slope", [0.2, 1.5])
 def test_sampled_sparse_strata_against_counts(name, signs, slope):
-    x, y, strata = sample([28, 28], slope, 5, 12, 12)
-    x, y = (sign * np.maximum(v - 10 * strata, 7) for sign, v in zip(signs, (x, y), strict=True))
-    p, _, error = by(SAMPLED, name, x, signs[0] * signs[1] * y, strata)
+    x, y, strata = sample([30, 30], slope, 5, 12, 12)
+    x, y = (sign * np.maximum(v - 10 * strata, 6) for sign, v in zip(signs, (x, y), strict=True))
+    greater, less, error = by(SAMPLED, name, x, y, strata)
+    direction = signs[0] * signs[1]
     assert error > 0
-    assert p == by_ratio(counted(name, x, signs[0] * signs[1] * y, strata), 0.02)
+    assert (greater, less)[direction < 0] == by_ratio(counted(name, x, direction * y, strata), 0.02)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -78,7 +81,7 @@ def test_tables_too_rare_for_a_float_are_not_lost(name):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("slope", [-0.2, 0.1, 0.6])
-@pytest.mark.parametrize(("sizes", "levels"), [([22, 25, 25], (None, None)), ([30] * 4, (5, 4))])
+@pytest.mark.parametrize(("sizes", "levels"), [([22, 25, 25], (None, None)), ([24] * 5, (5, 4))])
 def test_the_joint_saddlepoint_against_counts(name, slope, sizes, levels):
     data = sample(sizes, slope, 4, *levels)
     assert by(joint.tails, name, *data)[0] == by_ratio(counted(name, *data), 0.02)

@@ -75,7 +75,7 @@ def add_quantiles(
     places: Integers,
     state: np.ndarray,
 ) -> None:
-    """Make `wanted` particles, a power of two, each a quantile of the cloud plus one of the list."""
+    """Make `wanted` particles, a power of two, each a sum of quantiles of cloud and list."""
     for i in range(wanted):
         sums[0, i], sums[1, i] = 0.0, 1 / wanted
     _spread(cloud, size, sums[0, :wanted], 1, state)

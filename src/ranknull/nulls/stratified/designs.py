@@ -82,7 +82,7 @@ class Parts:
 
     @cached_property
     def parities(self) -> Floats:
-        """How much likelier than not Kendall's total is to be even or odd as if no rows tied twice."""
+        """How much likelier than not it is that an even number of pairs tie in both columns."""
         pairs, untied = self.n * (self.n - 1.0), self.patterns.untied[0]
         return np.exp(-(pairs - untied[self.x]) * (pairs - untied[self.y]) / pairs)
 

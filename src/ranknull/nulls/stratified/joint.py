@@ -29,7 +29,7 @@ _MAX_STEPS, _TOLERANCE = 8, 0.01
 # and its square, the strata's own as they go deep, a coarse lattice, and a parity that is not sure.
 _LINEAR, _SQUARED, _DEEP, _STEPPED, _UNSURE_PARITY = 0.015, 0.2, 0.008, 0.1, 0.2
 # The same for the square of the shift that r* makes, which grows with the number of small strata.
-_SHIFTED = {Form.PRODUCT: 0.8, Form.CONCORDANCE: 0.35}
+_SHIFTED = {Form.PRODUCT: 0.8, Form.CONCORDANCE: 0.45}
 
 
 def tails(designs: StratifiedDesigns) -> Tails:

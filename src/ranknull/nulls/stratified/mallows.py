@@ -130,7 +130,7 @@ def _prepare(sizes: Integers, own: Integers) -> tuple[int, float]:
 def _start_lattice(
     point: Floats, step: Floats, picks: int, draws: int, first: float, state: np.ndarray
 ) -> None:
-    """Start a shifted lattice rule, in which each pick has one draw in each 1/draws of its range."""
+    """Start a shifted lattice rule, in which each pick has a draw in each 1/draws of its range."""
     for pick in range(picks):
         point[pick] = uniform(state)
         step[pick] = (int(draws * (uniform(state) if pick else first)) | 1) / draws % 1.0

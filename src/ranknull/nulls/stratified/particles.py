@@ -89,6 +89,10 @@ def is_small(designs: StratifiedDesigns) -> Mask:
     return designs.sum(1 - _is_small(designs.parts)) == 0
 
 
+def is_large(designs: StratifiedDesigns) -> Mask:
+    return ~is_small(designs)
+
+
 def _is_small(parts: Parts) -> Mask:
     if _is_small not in parts.known:
         plain = Designs(parts.patterns, parts.form, parts.x, parts.y, np.zeros(len(parts)))
@@ -236,7 +240,7 @@ def _tilt(design: tuple, total: float) -> float:
 def _convolve(
     design: tuple, goal: tuple, size: int, most: int, lists: Floats, places: Integers
 ) -> tuple[float, float, float, float, bool]:
-    """Return `undone`'s chances, their log factor, a stratum's mean work, and if no sum was left out."""
+    """Return `undone`'s chances, their log factor, the work a stratum, and if all sums were had."""
     fields, members, counts, state = design[0][3], design[1], design[2], design[6][3]
     (tilt, total, tolerance), drawn, ordered, cloud = goal, lists[0], lists[1], lists[2]
     last = n_strata = count = 0
