@@ -22,7 +22,7 @@ from tests import budgets
 _CASES, _DEEPEST = 120, np.log(1e-30)
 _TABLES, _RATE = 40, 0.05
 # The estimates of error were fitted to another seed. With 20 columns, one pair is strongly related.
-_SEED, _COLUMNS, _TIMED_CELLS, _CHECKED_CELLS = 100, 20, 100, 40
+_SEED, _COLUMNS, _TIMED_CELLS, _CHECKED_CELLS = 100, 20, 80, 40
 _PEERS = {"spearman": stats.spearmanr, "kendall": stats.kendalltau}
 _REFERENCE = Budget(requested_work=1e8, sampling_error=0.005, sampling_steps=2e8)
 
@@ -58,7 +58,7 @@ def _speeds() -> Iterator[Row]:
 
 
 def _sweep() -> Iterator[Row]:
-    cells = random_cells(_TIMED_CELLS, _SEED)
+    cells = dict.fromkeys(random_cells(_TIMED_CELLS, _SEED))
     for name in _PEERS:
         ratios = {
             c: _over_a_loop(c.tables(_COLUMNS, _SEED)[0], c.strata(_SEED), name) for c in cells
@@ -82,19 +82,21 @@ def _sweep() -> Iterator[Row]:
 
 def _over_a_loop(table: Floats, strata: Integers | None, name: str) -> float:
     """Return our time for a pair over SciPy's, which is given the rows that both columns have."""
-    times = []
-    for _ in range(2):  # the first may compile
-        start = time.process_time()
-        n_pairs = len(rn.pairwise(table, name, strata=strata))
-        times.append((time.process_time() - start) / n_pairs)
-    pairs = list(combinations(range(table.shape[1]), 2))[:: n_pairs // 3]
+    pairs = list(combinations(range(table.shape[1]), 2))
+    pairs, n_pairs = pairs[:: len(pairs) // 3], len(pairs)
     parts = [table[strata == s][:, pair] for s in np.unique(np.asarray(strata)) for pair in pairs]
     parts = [part[~np.isnan(part).any(1)].T for part in parts]
     with warnings.catch_warnings(action="ignore"):
         start = time.process_time()
         for part in parts:
             _PEERS[name](*part)
-    return min(times) / ((time.process_time() - start) / len(pairs))
+        loop, best = (time.process_time() - start) / len(pairs) * n_pairs, np.inf
+        for _ in range(2):  # a slow first run may have compiled
+            if best > loop:
+                start = time.process_time()
+                rn.pairwise(table, name, strata=strata)
+                best = min(best, time.process_time() - start)
+    return best / loop
 
 
 def _table_accuracy() -> Iterator[Row]:

@@ -73,10 +73,10 @@ def tails(designs: StratifiedDesigns) -> Tails:
         rate = total(solved[RATE] + tilts * moves) + squares / 2
         log_determinant = total(solved[LOG_DETERMINANT])
         # Kendall's total keeps its parity unless the pairs that tie in both columns change theirs.
-        parity = ripples.parities(designs, solved[PARITY])
+        leaning = ripples.parities(designs, solved[PARITY])
         untied = parts.patterns.untied[0]
         usual = designs.sum(untied[parts.x] + untied[parts.y] - parts.n * (parts.n - 1)) / 2
-        unevenness = parity * (1 - 2 * ((designs.totals - usual) % 2))
+        parity, unevenness = np.abs(leaning), leaning * (1 - 2 * ((designs.totals - usual) % 2))
         rate[is_open] = np.nan
         r_star = RStar.of(tilt, rate, variance, aim.step * (1 + parity), log_determinant)
         outwards, inwards = r_star.log_tails(aim, aim.step * (1 + unevenness))
