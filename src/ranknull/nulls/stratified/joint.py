@@ -34,12 +34,8 @@ _SHIFTED = {Form.PRODUCT: 0.8, Form.CONCORDANCE: 0.45}
 
 def tails(designs: StratifiedDesigns) -> Tails:
     """Return NaN where some stratum's share of the total is too near its end."""
-    aim, lengths = (
-        Aim.at(designs.totals, designs.steps, designs.deviations),
-        np.diff(designs.starts),
-    )
-
-    parts = designs.parts
+    aim = Aim.at(designs.totals, designs.steps, designs.deviations)
+    parts, lengths = designs.parts, np.diff(designs.starts)
 
     def total(of_entries: Floats) -> Floats:
         return np.add.reduceat(of_entries * designs.counts, designs.starts[:-1])
@@ -47,14 +43,10 @@ def tails(designs: StratifiedDesigns) -> Tails:
     signs, members = aim.sign.repeat(lengths), designs.members
     ends = np.abs(parts.ends[0][members, (signs < 0) * 1])
     # The first shares go by variance, but for a stratum that this would bring near its end.
-    goals = ends * np.tanh(
-        (aim.goal / designs.deviations**2).repeat(lengths) * parts.variances[members] / ends
-    )
-    goals += (
-        (ends - goals)
-        * goals
-        * ((aim.goal - total(goals)) / total((ends - goals) * goals)).repeat(lengths)
-    )
+    goals = (aim.goal / designs.deviations**2).repeat(lengths) * parts.variances[members]
+    goals = ends * np.tanh(goals / ends)
+    room = (ends - goals) * goals
+    goals += room * ((aim.goal - total(goals)) / total(room)).repeat(lengths)
     goals = np.minimum(goals, 0.98 * ends)
     solved, is_open = np.empty((FIELDS, len(members))), np.ones(len(designs), bool)
     with np.errstate(all="ignore"):
@@ -82,9 +74,8 @@ def tails(designs: StratifiedDesigns) -> Tails:
         outwards, inwards = r_star.log_tails(aim, aim.step * (1 + unevenness))
         hazards = hazard_of(tilt, variance)
         kurtosis = total(solved[KURTOSIS] * spreads**2) / variance**2
-        error = (
-            kurtosis * (_LINEAR + _SQUARED * kurtosis) + _SHIFTED[parts.form] * r_star.adjustment**2
-        )
+        error = kurtosis * (_LINEAR + _SQUARED * kurtosis)
+        error += _SHIFTED[parts.form] * r_star.adjustment**2
         error += total(_DEEP * solved[KURTOSIS] * np.minimum(solved[RATE], 3) + solved[COARSENESS])
         error += _STEPPED * (aim.step * hazards) ** 2
         error += _UNSURE_PARITY * hazards * np.sqrt(parity) * (1 - parity)

@@ -52,14 +52,8 @@ def tails(designs: StratifiedDesigns, error: float, max_rows: float) -> Tails:
     fields = _fields(parts, oriented.signs)
     strata = oriented[:3], parts.x, parts.y, fields, parts.form is Form.CONCORDANCE
     max_n, (firsts, stops) = int(parts.n.max()), (designs.starts[:-1], designs.starts[1:])
-    sizes = (
-        max_n,
-        int(
-            (patterns.n_unique[parts.x] * patterns.n_unique[parts.y]).max(
-                where=fields[:, _IS_SMALL] > 0, initial=1
-            )
-        ),
-    )
+    n_cells = patterns.n_unique[parts.x] * patterns.n_unique[parts.y]
+    sizes = max_n, int(n_cells.max(where=_is_small(parts), initial=1))
     shared = strata, designs.members, designs.counts, log_factorial_table(max_n), sizes
     each = firsts, stops, designs.totals, designs.tolerances, np.add.reduceat(seeds, firsts)
     in_parts(_estimate_each, (*each, tails.values), 4, *shared, error, float(max_rows))

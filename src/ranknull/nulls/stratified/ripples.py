@@ -41,16 +41,8 @@ def of_strata(
     units = 1 / (parts.n if parts.form is Form.CONCORDANCE else parts.divisors)
     ripple = np.zeros(len(designs))
     shared = _gaps(parts.patterns), parts.x, parts.y, units, members, swaps
-    each = (
-        designs.starts[:-1],
-        designs.starts[1:],
-        designs.steps,
-        hazards,
-        variances,
-        entropies,
-        ripple,
-    )
-    in_parts(_scan_each, each, 16, *shared)
+    each = designs.starts[:-1], designs.starts[1:], designs.steps, hazards, variances, entropies
+    in_parts(_scan_each, (*each, ripple), 16, *shared)
     return ripple
 
 

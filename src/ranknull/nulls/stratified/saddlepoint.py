@@ -41,11 +41,8 @@ def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> 
         series = np.maximum(series / 16, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
         error = series + solved[:, _DOUBT] + (aim.step * hazards) ** 2 / 50
         error += ripples.of_strata(designs, spreads, hazards, variance, entropies)
-        error += (
-            hazards
-            / 2
-            * np.sqrt(ripples.parities(designs, designs.parts.parities[designs.members]))
-        )
+        parity = ripples.parities(designs, designs.parts.parities[designs.members])
+        error += hazards / 2 * np.sqrt(parity)
     return Tails(np.array([*aim.sides(outwards, inwards), error]).T)
 
 
