@@ -38,9 +38,15 @@ def table(name):
     return rn.pairwise(columns, name).to_dict("list")
 
 
+def table_within_strata(name):
+    columns = np.random.default_rng(1).poisson(2, (36, 9))
+    return rn.pairwise(columns, name, strata=np.arange(36) % 3).to_dict("list")
+
+
 def jobs():
     for name in NAMES:
         yield partial(table, name)
+        yield partial(table_within_strata, name)
         for data in sample(9, 5), sample(30, 2), sample(40, 3, 0.3), sparse(30):
             yield partial(result, data, name, method="exact")
         for data in sample(60, 5), sample(300, 3, 3), sample(150, 30), sparse(200):

@@ -52,7 +52,7 @@ def tails(designs: StratifiedDesigns) -> Tails:
     with np.errstate(all="ignore"):
         for _ in range(_MAX_STEPS):
             at = is_open.repeat(lengths)
-            solved[:, at] = _solved(parts, members[at], (signs * goals)[at])
+            solved[:, at] = solved_at(parts, members[at], (signs * goals)[at])
             tilts, spreads = solved[TILT], solved[VARIANCE]
             variance = total(spreads)
             tilt = (aim.goal - total(goals - tilts * spreads)) / variance
@@ -86,12 +86,12 @@ def tails(designs: StratifiedDesigns) -> Tails:
     return Tails(np.array([*aim.sides(outwards, inwards), error]).T)
 
 
-def _solved(parts: Parts, members: Integers, goals: Floats) -> Floats:
+def solved_at(parts: Parts, members: Integers, goals: Floats) -> Floats:
     """Return the solver's fields as [field, entry], in the units of the stratified total."""
     solved, divisors = np.empty((FIELDS, len(members))), 1.0 * parts.divisors[members]
     for at, plain in parts.designs(members):
         solver = solver_of(plain.at((goals * divisors)[at]))
-        solved[:, at] = solver._solved(solver.designs.totals, solver.levels).T
+        solved[:, at] = solver.solved_at(solver.designs.totals, solver.levels).T
         if plain.form is Form.PRODUCT:
             solved[PARITY, at] = parts.parities[members[at]]
     solved[TILT], solved[VARIANCE] = np.abs(solved[TILT]) * divisors, solved[VARIANCE] / divisors**2

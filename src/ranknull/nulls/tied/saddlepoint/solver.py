@@ -69,7 +69,7 @@ class Solver(ABC):
     def tails(self, tolerance: float) -> Floats:
         """Return the values of `Tails`, by r* in Skovgaard's conditional form."""
         aim = self.aim()
-        solved = self._solved(aim.sign * aim.goal, self.levels)
+        solved = self.solved_at(aim.sign * aim.goal, self.levels)
         tilt, variance, unevenness = solved[:, TILT], solved[:, VARIANCE], self.unevenness(solved)
         spacing = aim.step * (1 + np.abs(unevenness))
         r_star = RStar.of(tilt, solved[:, RATE], variance, spacing, solved[:, LOG_DETERMINANT])
@@ -99,11 +99,11 @@ class Solver(ABC):
         """Return the log of a smooth density at each total, but for a constant, and its error."""
         # The finest level would take seconds for the many totals near an end.
         levels = *self.levels[:-2], (self.levels[-2][0], math.inf)
-        solved = self._solved(self.designs.totals, levels)
+        solved = self.solved_at(self.designs.totals, levels)
         logs = -solved[:, RATE] - (np.log(solved[:, VARIANCE]) + solved[:, LOG_DETERMINANT]) / 2
         return logs, self.series_error(solved) + solved[:, COARSENESS]
 
-    def _solved(self, goals: Floats, levels: tuple[tuple[int, float], ...]) -> Floats:
+    def solved_at(self, goals: Floats, levels: tuple[tuple[int, float], ...]) -> Floats:
         """Solve each design at the first level that is fine enough."""
         designs, solved, counts = (
             self.designs,
