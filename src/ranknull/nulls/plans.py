@@ -215,6 +215,20 @@ def one_value(method: str, budget: Budget) -> list[Step]:
     return [Step(method, lambda designs: Tails(np.zeros((len(designs), 3))))]
 
 
+# Between series with memory, a simulated table corrects the p-value of independent rows.
+
+
+@lru_cache(maxsize=64)
+def serial(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.serial.model import SerialDesigns
+
+    run = partial(SerialDesigns.significance, budget=budget)
+    return [
+        Step("simulated", partial(run, source="table"), suits=SerialDesigns.is_tabled),
+        Step("simulated", partial(run, source="live")),
+    ]
+
+
 # Any statistic can be had from other pairings of the data themselves.
 
 

@@ -130,4 +130,19 @@ TAILS = Table(
     },
 )
 
-BY_FILE_NAME = {table.file_name: table for table in (VGGFR, PEARSON, KURTOSIS, SADDLEPOINT, TAILS)}
+SERIAL = Table(
+    "serial.h5",
+    "Nulls of a trend and of two series, given n and the measured lag-1 autocorrelations.",
+    "Student curves fitted to simulated first-order autoregressions",
+    {
+        "n": "length of the series; others are interpolated",
+        "draws": "the number of simulated series, or pairs of them",
+        "seed": "the config's seed",
+        "variance": "[n, term]: factors of the terms that correct the log of the limiting variance",
+        "df": "[n, term]: the same for the degrees of freedom",
+    },
+)
+
+BY_FILE_NAME = {
+    table.file_name: table for table in (VGGFR, PEARSON, KURTOSIS, SADDLEPOINT, TAILS, SERIAL)
+}

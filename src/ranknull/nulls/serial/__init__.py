@@ -1,0 +1,1 @@
+"""Series that each remember their past, as a first-order autoregression does."""
