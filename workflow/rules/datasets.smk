@@ -5,6 +5,10 @@ from ranknull.batch.reanalysis import plans
 from ranknull.batch.reanalysis.sheet import checksums_of, paths_of, read_sheet, readable_paths
 from ranknull.batch.reanalysis.status import remove_others
 from ranknull.building.jobs import require_encodable
+from ranknull.common.memory import spare_limited_memory
+
+# A job on a cluster reads this file too, under its own limits.
+spare_limited_memory()
 
 REANALYSIS = config.get("reanalysis", {})
 REANALYSIS_RESULTS = []
@@ -88,8 +92,7 @@ def plan_without_a_job(name):
         return None
     from ranknull.batch.reanalysis.splitting import plan_at_once
 
-    plan = plan_at_once(row, PAIRS_PER_BLOCK)
-    return None if plan.blocks else plan
+    return plan_at_once(row, PAIRS_PER_BLOCK)
 
 
 def dataset_plan(wildcards):

@@ -4,18 +4,19 @@ The engine shares work within a batch, so the last digits of a p-value can depen
 neighbours. The batches therefore depend on the study alone, whoever tests which of them.
 """
 
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ranknull.batch.pairs.adjustment import Adjuster
 from ranknull.batch.pairs.inputs import Variables
 from ranknull.batch.pairs.matrices import record_variables
 from ranknull.batch.pairs.study import Study, check_row_count
 from ranknull.batch.pairs.testing import Diagnostics, Outcomes, PairTester
+from ranknull.common import progress
 from ranknull.common.types import Floats, Integers
 from ranknull.nulls.budget import Budget
 from ranknull.nulls.options import Options
@@ -72,21 +73,19 @@ class Screen:
         """The number of the first pair in each batch."""
         return range(0, self.study.variables.pair_count, self.tester.batch_size)
 
-    def test(self, start: int, bar: tqdm | None = None) -> Outcomes:
+    def test(self, start: int) -> Outcomes:
         """Test one of the `batches`."""
-        x, y = self._pairs(start)
-        outcomes = self.tester.test(x, y)
-        if bar is not None:
-            bar.update(len(x))
-        return outcomes
+        numbers = np.arange(start, min(start + self.batches.step, self.batches.stop))
+        with progress.batch(len(numbers)):
+            return self.test_pairs(numbers)
 
-    def _pairs(self, start: int) -> tuple[Integers, Integers]:
-        """Return the two variables of each of a batch's pairs."""
+    def test_pairs(self, numbers: Integers) -> Outcomes:
+        """Test the pairs of these numbers, which are in ascending order."""
         ends, total = self._ends, len(self.study.variables.names)
-        pairs = np.arange(start, min(start + self.batches.step, self.batches.stop))
-        rows = np.arange(*(ends.searchsorted(pairs[[0, -1]], "right") + np.arange(2)))
-        lengths = np.diff(np.minimum(ends[rows], pairs[-1] + 1), prepend=start)
-        return rows.repeat(lengths), pairs + (total - ends[rows]).repeat(lengths)
+        rows = np.arange(*(ends.searchsorted(numbers[[0, -1]], "right") + np.arange(2)))
+        lengths = np.diff(numbers.searchsorted(ends[rows]), prepend=0)
+        x, y = rows.repeat(lengths), numbers + (total - ends[rows]).repeat(lengths)
+        return self.tester.test(x, y)
 
     @cached_property
     def _ends(self) -> Integers:
@@ -143,20 +142,18 @@ class Screen:
         return pd.DataFrame(columns, copy=False)
 
 
-def all_results(study: Study, progress: bool) -> pd.DataFrame:
+def all_results(study: Study, shows_progress: bool) -> pd.DataFrame:
     results = []
-    with progress_bar(study, progress) as bar:
+    with progress_bar(study, shows_progress):
         for options in study.options.tests:
             screen = Screen(study, options)
-            kept = Kept.joined([screen.sift(screen.test(start, bar)) for start in screen.batches])
+            kept = Kept.joined([screen.sift(screen.test(start)) for start in screen.batches])
             results.append(screen.result(kept))
     return stacked(results, study.variables)
 
 
-def progress_bar(study: Study, is_shown: bool) -> tqdm:
-    return tqdm(
-        total=study.test_count, unit=" pairs", unit_scale=True, disable=not is_shown, delay=1
-    )
+def progress_bar(study: Study, is_shown: bool) -> AbstractContextManager[None]:
+    return progress.bar(study.test_count, is_shown, unit=" pairs", unit_scale=True)
 
 
 def stacked(results: list[pd.DataFrame], variables: Variables) -> pd.DataFrame:
