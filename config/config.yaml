@@ -16,6 +16,7 @@ vggfr: { max_n: 200 }
 pearson: { max_n: 200 }
 tails:
   gaussian: { sizes: [21] }
+serial: { sizes: [50] }
 reanalysis:
   samples: config/examples/samples.tsv
   use_built_tables: true

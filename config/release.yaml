@@ -31,3 +31,5 @@ tails:
     sizes: [20, 21, 22, 24, 27, 31, 36, 44, 56, 75, 100, 140]
   filliben: *normal_scores
   gaussian: *normal_scores
+serial:
+  sizes: [10, 13, 16, 20, 26, 35, 50, 70, 100, 160, 300, 1000]

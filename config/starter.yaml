@@ -24,3 +24,4 @@ seed: 1 # for p-values that come from shuffles
 # pearson: { max_n: 1000 }
 # saddlepoint: {}
 # tails: { r4: { sizes: [16, 17] } }
+# serial: { sizes: [40, 2000] }

@@ -1,6 +1,6 @@
 from ranknull.building.fits import TABLES, groups_of
 
-FITTED_TABLES = [table for table in (*TABLES, "tails") if table in config]
+FITTED_TABLES = [table for table in (*TABLES, "tails", "serial") if table in config]
 TABLE_NAMES = [f"exact/{name}.h5" for name in config["exact"]] + [f"{t}.h5" for t in FITTED_TABLES]
 TABLE_FILES = expand("results/tables/{name}", name=TABLE_NAMES)
 TABLE_RESULTS = ["results/tables/manifest.json"] if TABLE_NAMES else []

@@ -78,6 +78,17 @@ properties:
       gaussian: *tail
       r4: *tail
       borroni_zenga: *tail
+  serial:
+    type: object
+    additionalProperties: false
+    required: [sizes]
+    properties:
+      sizes:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: { type: integer, minimum: 10, maximum: 10000 }
+      draws: { type: integer, minimum: 40000, maximum: 5000000, default: 80000 }
   reanalysis:
     type: object
     additionalProperties: false

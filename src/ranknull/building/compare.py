@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ranknull.building.serial import rows as serial_rows
 from ranknull.building.tails import checks as tail_checks
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.common.atomic import atomic_path
@@ -53,9 +54,12 @@ def _compare_exact(built: Path, shipped: Path) -> dict:
 
 def _compare_fitted(built: Path, shipped: Path) -> dict:
     theirs = fitted.read_all(shipped)
-    agree = tail_checks.agree if built.name == fitted.TAILS.file_name else _groups_agree
+    agree = {
+        fitted.SERIAL.file_name: serial_rows.agree,
+        fitted.TAILS.file_name: lambda _, a, b: tail_checks.agree(a, b),
+    }.get(built.name, lambda _, a, b: _groups_agree(a, b))
     return {
-        name: agree(arrays, theirs[name])
+        name: agree(name, arrays, theirs[name])
         for name, arrays in fitted.read_all(built).items()
         if name in theirs
     }

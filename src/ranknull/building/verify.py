@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from ranknull.building.serial import rows as serial_rows
 from ranknull.building.tails import checks as tail_checks
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.coefficients.base import Moments, RankCoefficient, SimulatedKurtosis
@@ -134,6 +135,7 @@ def _is_sound(file_name: str, group: str, arrays: Arrays) -> bool:
         fitted.VGGFR.file_name: _has_its_moments,
         fitted.PEARSON.file_name: _has_its_quantiles,
         fitted.TAILS.file_name: tail_checks.is_sound,
+        fitted.SERIAL.file_name: serial_rows.is_sound,
         fitted.KURTOSIS.file_name: lambda _, arrays: (np.abs(arrays["kurtosis"] - 2.5) < 1).all(),
         fitted.SADDLEPOINT.file_name: lambda _, arrays: (arrays["upper"][:, 1, :4] > 0).all(),
     }

@@ -136,7 +136,7 @@ SERIAL = Table(
     "Student curves fitted to simulated first-order autoregressions",
     {
         "n": "length of the series; others are interpolated",
-        "draws": "the number of simulated series, or pairs of them",
+        "draws": "the effort of the simulation, as in the config",
         "seed": "the config's seed",
         "variance": "[n, term]: factors of the terms that correct the log of the limiting variance",
         "df": "[n, term]: the same for the degrees of freedom",

@@ -89,7 +89,7 @@ class _Falls:
         self._listed = 0, np.empty(0)
 
     def _below(self, slope: float) -> int:
-        return sum(int(_inversions(y - slope * centred)) for y, _, centred in self._parts)
+        return sum(int(inversions(y - slope * centred)) for y, _, centred in self._parts)
 
     def at(self, rank: int) -> float:
         start, slopes = self._listed
@@ -131,7 +131,7 @@ class _Falls:
 
 
 @compiled
-def _inversions(values: Floats) -> int:
+def inversions(values: Floats) -> int:
     """Count the pairs in descending order, by a merge sort that overwrites the values."""
     n, count, width = len(values), 0, 1
     source, target = values, np.empty(len(values))
