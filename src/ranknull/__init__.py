@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from ranknull.inference.power import power
     from ranknull.inference.result import CorrelationResult
     from ranknull.inference.samples import ConstantInputWarning
+    from ranknull.inference.trend import trend_test
+    from ranknull.inference.trend_result import TrendResult
     from ranknull.tables.format import TableError
 
 __version__ = "0.1.0"
@@ -37,6 +39,7 @@ __all__ = [
     "CorrelationResult",
     "RobustGamma",
     "TableError",
+    "TrendResult",
     "corr",
     "corr_test",
     "critical_value",
@@ -48,6 +51,7 @@ __all__ = [
     "power",
     "pvalue",
     "recheck",
+    "trend_test",
     "vggfr_parameters",
 ]
 
@@ -62,6 +66,8 @@ _HOMES = {
     "inference.power": "power",
     "inference.result": "CorrelationResult",
     "inference.samples": "ConstantInputWarning",
+    "inference.trend": "trend_test",
+    "inference.trend_result": "TrendResult",
     "tables.format": "TableError",
 }
 

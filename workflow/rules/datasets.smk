@@ -86,7 +86,7 @@ def checksums(name):
 def plan_without_a_job(name):
     """For a data set that is plainly too small to split; otherwise None."""
     row = DATASETS[name]
-    if row["job"] == "recheck":
+    if row["job"] != "pairs":
         return plans.Plan([], 0, 0)
     if made_by_rules(name) or not plans.are_small(readable_paths(row)):
         return None

@@ -9,7 +9,7 @@ properties:
     pattern: '^\w(?:[\w -]{0,58}\w)?$'
     description: up to 60 letters, digits and underscores, with spaces or hyphens between them
   file: { type: string }
-  job: { enum: [pairs, recheck], default: pairs }
+  job: { enum: [pairs, recheck, trend], default: pairs }
   description: { type: string }
 
   # The names of coefficients, methods and rules are checked by the package, which defines them.
@@ -33,6 +33,10 @@ properties:
   ordering: { type: string }
   tnorm: { type: string }
   radius: { type: number, minimum: 0 }
+
+  serial: { enum: [ar1, none] }
+  time: { type: string }
+  seasons: { type: string }
 
   delimiter: { type: string }
   decimal: { type: string }

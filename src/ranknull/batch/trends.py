@@ -51,7 +51,7 @@ class SeriesTable(NamedTuple):
             warn(f"{table.source}: took the rows for even steps in time; --time names a column.")
             return cls(frame, np.arange(len(table)) * 1.0, "row", labels)
         times, unit = table.numbers(time, as_recorded=True), f"unit of {table.find(time)}"
-        if table.has_dates(time):
+        if table.is_text(time):
             times, unit = EPOCH + times / DAYS_IN_A_YEAR, "year"
             warn(f"{table.source}: {shown(table.find(time))} has dates, so slopes are per year.")
         if lacking := int(np.isnan(times).sum()):

@@ -14,10 +14,22 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from ranknull import TableError, __version__
-from ranknull.cli import critical, fit, init, messages, pairs, pvalue, recheck, run, tables, test
+from ranknull.cli import (
+    critical,
+    fit,
+    init,
+    messages,
+    pairs,
+    pvalue,
+    recheck,
+    run,
+    tables,
+    test,
+    trend,
+)
 from ranknull.common.memory import spare_limited_memory
 
-_COMMANDS = (test, pvalue, critical, pairs, recheck, fit, tables, init, run)
+_COMMANDS = (test, pvalue, critical, pairs, trend, recheck, fit, tables, init, run)
 _BAD_INPUT, _INTERNAL_ERROR = 2, 70
 # What a shell reports for a program that SIGINT or SIGPIPE has ended.
 _INTERRUPTED, _BROKEN_PIPE = 130, 141

@@ -14,7 +14,7 @@ from ranknull.coefficients.robust_gamma import ORDERINGS
 from ranknull.coefficients.t_norms import T_NORMS
 from ranknull.files import FORMATS, PARQUET, ReadOptions
 from ranknull.files.numerals import to_number, to_whole_number
-from ranknull.inputs.names import ALTERNATIVES, METHODS, TIE_RULES, choose
+from ranknull.inputs.names import ALTERNATIVES, METHODS, SERIAL_MODELS, TIE_RULES, choose
 
 FILE_HELP = "a CSV, TSV, Excel, Parquet, Stata or SPSS file; - is standard input"
 
@@ -109,6 +109,7 @@ def add_test_of_data(parser: ArgumentParser) -> Any:
         metavar="N",
         help="shuffles, where the p-value comes from them (default: 9999)",
     )
+    add_choice(group, "serial", SERIAL_MODELS, "none")
     add_value(group, "--seed", type=whole_number, metavar="N", help="makes shuffles repeatable")
     gamma = parser.add_argument_group(
         "robust gamma", "Give --ordering or --radius twice to set X and Y apart."
@@ -151,6 +152,7 @@ def options_for_data(given: Namespace) -> dict[str, Any]:
         "ties": given.ties,
         "n_resamples": given.resamples,
         "rng": given.seed,
+        "serial": given.serial,
     }
 
 

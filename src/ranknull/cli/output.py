@@ -56,7 +56,7 @@ def significance_lines(row: Row) -> dict[str, str]:
     digits = _DIGITS_OF_EXACT_P if is_exact else _DIGITS_OF_OTHER_P
     p = f"{probability(row['log_pvalue'], digits)} ({_ALTERNATIVES[row['alternative']]})"
     how = f"{method}, {_SOURCES[row['source']]}"
-    if method in ("permutation", "simulated"):
+    if method in ("permutation", "simulated") and low is not None:
         how += f"; 99% interval of p: {low:.3g} to {high:.3g}"
     elif low is not None and low < high:
         how += f"; counted on a grid, so p lies between {low:.6g} and {high:.6g}"

@@ -54,11 +54,13 @@ def run(given: Namespace) -> None:
     x, y, strata = _complete_rows(table, strata, names["x"], names["y"])
     if (x == x[0]).all() or (y == y[0]).all():  # `_complete_rows` has said so
         warnings.simplefilter("ignore", ConstantInputWarning)
-    rows = []
+    rows, level = [], None if given.serial == "ar1" else given.confidence_level
     for coefficient in coefficients:
         with progress.bar(1, sys.stderr.isatty(), bar_format=_BAR, leave=False):
             result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
-        rows.append(names | _fields(result, len(table), given.confidence_level))
+        rows.append(names | _fields(result, len(table), level))
+        if given.serial == "ar1":
+            rows[-1]["serial"] = given.serial
         if strata is not None:
             rows[-1]["strata"] = strata_name(factors)
             ends = rows[-1]["confidence_low"], rows[-1]["confidence_high"]
@@ -90,9 +92,9 @@ def _complete_rows(
     return values[0], values[1], None if strata is None else strata[is_complete]
 
 
-def _fields(result: CorrelationResult, rows_read: int, level: float) -> dict[str, Any]:
+def _fields(result: CorrelationResult, rows_read: int, level: float | None) -> dict[str, Any]:
     low, high = result.pvalue_bounds or (None, None)
-    interval = result.confidence_interval(level)
+    interval = (None, None) if level is None else result.confidence_interval(level)
     return {
         "coefficient": result.coefficient,
         "n": result.n,
@@ -105,8 +107,8 @@ def _fields(result: CorrelationResult, rows_read: int, level: float) -> dict[str
         "method": result.method,
         "source": result.source,
         "confidence_level": level,
-        "confidence_low": interval.low,
-        "confidence_high": interval.high,
+        "confidence_low": interval[0],
+        "confidence_high": interval[1],
         "n_dropped": rows_read - result.n,
     }
 
@@ -119,6 +121,9 @@ def _paragraph(row: output.Row) -> tuple[str, output.Row]:
         size += f" ({messages.counted(row['n_dropped'], 'incomplete row')} dropped)"
     if math.isnan(row["statistic"]):
         return heading, {"n": size, "r": "NA (undefined)", "p": "NA"}
+    if "serial" in row:
+        lines = {"n": size, "r": output.correlation(row["statistic"])}
+        return f"{heading}, allowing for serial correlation", lines | output.significance_lines(row)
     interval = (
         f"{100 * row['confidence_level']:g}% confidence interval: "
         f"{row['confidence_low']:.4f} to {row['confidence_high']:.4f}"

@@ -117,6 +117,11 @@ def variable_frames(
     return frames
 
 
+def chosen_columns(table: Table, names: Sequence[str]) -> list[str]:
+    """Return the table's own spellings of names that may be lists, or have wildcards."""
+    return _picked([table], names)[0]
+
+
 def strata_name(strata: str | Sequence[str] | None) -> str | None:
     """Return the name of the column of strata that `variable_frames` makes of these variables."""
     return strata if isinstance(strata, str) else " × ".join(dict.fromkeys(strata or ())) or None

@@ -17,7 +17,7 @@ from ranknull.inference.result import CorrelationResult
 from ranknull.inference.samples import Samples
 from ranknull.nulls import engine
 from ranknull.nulls.budget import Budget
-from ranknull.nulls.models import check_options
+from ranknull.nulls.models import check_options, refuse_interval
 from ranknull.nulls.options import Options, checked_options
 from ranknull.nulls.results import METHOD_NAMES, SOURCES, Results
 
@@ -88,6 +88,7 @@ def corr_test(
     rng: Seed = None,
     strata: Any = None,
     keepdims: bool = False,
+    serial: str | None = None,
 ) -> CorrelationResult:
     """Test whether two variables are associated.
 
@@ -131,6 +132,10 @@ def corr_test(
         normal scores, with midranks.
     keepdims : bool, default False
         Whether `axis` stays in the results, with a length of 1.
+    serial : {None, "ar1"}, default None
+        "ar1" says that the rows are in time order, and allows for the lag-1 autocorrelation of
+        both series. This serves Spearman and Kendall, with midranks and no strata, and has no
+        confidence interval. Fewer than 10 rows get the classical test, with a warning.
 
     Returns
     -------
@@ -180,9 +185,9 @@ def corr_test(
     settings = (coefficient, alternative, method, ties, n_resamples)
     is_seed = rng is None or (rng >= 0 if isinstance(rng, int) else hasattr(rng, "bit_generator"))
     is_plain = axis == 0 and is_seed and strata is None and not keepdims
-    if is_plain and (result := quick_test(x, y, settings, nan_policy, rng)):
+    if is_plain and serial is None and (result := quick_test(x, y, settings, nan_policy, rng)):
         return result
-    options = checked_options(*settings, rng=rng)
+    options = checked_options(*settings, rng=rng, serial=serial)
     samples = checked_samples(x, y, axis, nan_policy, options, strata, keepdims)
     return result_of(samples, options, Budget.for_samples(len(samples.sizes)))
 
@@ -209,6 +214,7 @@ def checked_samples(
 
 
 def _intervals(samples: Samples, r: Floats, options: Options, level: float) -> tuple[Any, Any]:
+    refuse_interval(options)
     low, high = samples.empty(), samples.empty()
     for rows, pairs in samples.pairs(options):
         low[rows], high[rows] = pairs.intervals(r[rows], level)

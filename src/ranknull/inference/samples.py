@@ -16,7 +16,7 @@ from ranknull.inputs.containers import as_data
 from ranknull.inputs.labels import as_labels, warn_of_lone_rows
 from ranknull.inputs.names import NAN_POLICIES, choose
 from ranknull.nulls.model import Pairs
-from ranknull.nulls.models import null_model
+from ranknull.nulls.models import in_time, null_model
 from ranknull.nulls.options import Options
 from ranknull.nulls.plain.pairs import ValuePairs
 
@@ -89,7 +89,8 @@ class Samples:
             usable = self._is_usable.nonzero()[0]
             x, y, is_present = x[usable], y[usable], is_present[usable]
         parts, has_constant = [], False
-        for members, pairs in self._model.pair_up(x, y, is_present, options) if len(x) else ():
+        model = in_time(self._model, options)
+        for members, pairs in model.pair_up(x, y, is_present, options) if len(x) else ():
             in_x, in_y = pairs.constant()
             if np.count_nonzero(is_constant := in_x | in_y):
                 members, pairs, has_constant = members[~is_constant], pairs.take(~is_constant), True

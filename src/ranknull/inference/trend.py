@@ -95,12 +95,9 @@ def trend_test(
     >>> round(result.slope, 3), round(result.pvalue_independent, 4), result.pvalue > 0.05
     (0.151, 0.0018, True)
     """
-    level = float(checks.as_probabilities("confidence_level", confidence_level))
-    question = _Question(
-        serial_model(serial) is not None, choose("alternative", alternative, ALTERNATIVES), 1 - level
-    )
+    question = Question.of(serial, alternative, confidence_level)
     series = Series.of(y, time, seasons, axis)
-    fields = _tested(series, question)
+    fields = tested(series, question)
     shaped = {name: series.shaped(values) for name, values in fields.items()}
     for name in ("method", "source"):
         names = set(fields[name][~np.isnan(fields["pvalue"])]) or set(fields[name])
@@ -108,10 +105,16 @@ def trend_test(
     return TrendResult(**shaped, _axes=series.axes)
 
 
-class _Question(NamedTuple):
+class Question(NamedTuple):
     is_serial: bool
     alternative: str
     alpha: float
+
+    @classmethod
+    def of(cls, serial: object, alternative: object, confidence_level: object) -> Question:
+        level = float(checks.as_probabilities("confidence_level", confidence_level))
+        alternative = choose("alternative", alternative, ALTERNATIVES)
+        return cls(serial_model(serial) is not None, alternative, round(1 - level, 15))
 
 
 class Series(NamedTuple):
@@ -150,7 +153,9 @@ class Series(NamedTuple):
         )
         template = y.count(rows.axis.name) if shape and hasattr(y, "coords") else None
         values = values.reshape(int(np.prod(shape)), n).take(kept, axis=1)
-        return cls(values, times._replace(elapsed=times.elapsed[kept]), labels[kept], axes, template)
+        return cls(
+            values, times._replace(elapsed=times.elapsed[kept]), labels[kept], axes, template
+        )
 
     def shaped(self, values: NDArray) -> Any:
         if not self.axes:
@@ -161,7 +166,8 @@ class Series(NamedTuple):
         return type(self.template)(values, self.template.coords, self.template.dims)
 
 
-def _tested(series: Series, question: _Question) -> dict[str, NDArray]:
+def tested(series: Series, question: Question) -> dict[str, NDArray]:
+    """Return the fields of `TrendResult`, with an entry for each series."""
     y, time, count = series.values, series.times.elapsed, len(series.values)
     fields: dict[str, NDArray] = {name: np.full(count, np.nan) for name in _NUMBERS}
     fields["n"] = np.count_nonzero(y == y, axis=1)
@@ -202,7 +208,7 @@ def _add_lines(
     times: Times,
     seasons: list[Any],
     slopes: Listed | Selected,
-    question: _Question,
+    question: Question,
 ) -> bool:
     """Complete the classical test's fields. Tell whether any series is too short for the table."""
     (is_serial, alternative, alpha), time, score = question, times.elapsed, slopes.score * 1.0

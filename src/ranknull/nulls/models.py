@@ -15,8 +15,28 @@ def null_model(strata: Integers | None) -> NullModel:
     return Stratified(strata)
 
 
+def in_time(model: NullModel, options: Options) -> NullModel:
+    """Return the serial model instead, if the options ask for it. See `check_options`."""
+    if options.serial is None:
+        return model
+    from ranknull.nulls.serial.model import Serial
+
+    return Serial()
+
+
+def refuse_interval(options: Options) -> None:
+    if options.serial is not None:
+        raise ValueError(
+            "a correlation has no confidence interval that allows for serial correlation"
+        )
+
+
 def check_options(options: Options, strata: object) -> None:
     """Refuse options that the model cannot take, before any data are read."""
+    if options.serial is not None:
+        from ranknull.nulls.serial.model import check_serial
+
+        check_serial(options, strata is not None)
     if strata is not None:
         from ranknull.nulls.stratified.model import check_strata
 

@@ -10,7 +10,7 @@ from ranknull.coefficients.base import Coefficient
 from ranknull.common.types import Floats, Seed
 from ranknull.counting.distribution import ROUNDING
 from ranknull.inputs import checks
-from ranknull.inputs.names import ALTERNATIVES, METHODS, TIE_RULES, choose
+from ranknull.inputs.names import ALTERNATIVES, METHODS, TIE_RULES, choose, serial_model
 
 
 class Options(NamedTuple):
@@ -20,6 +20,8 @@ class Options(NamedTuple):
     ties: str
     n_resamples: int
     rng: Seed
+    #: "ar1" if the rows are in time order, and may remember their past.
+    serial: str | None = None
     #: Whether more than the statistic is wanted.
     is_test: bool = True
 
@@ -41,6 +43,7 @@ def checked_options(
     ties: str = "midrank",
     n_resamples: int = 9999,
     rng: Seed = None,
+    serial: str | None = None,
 ) -> Options:
     ties = choose("ties", ties, TIE_RULES)
     if rng is not None:
@@ -58,4 +61,5 @@ def checked_options(
         "woodbury" if ties == "gini_weighted" else ties,
         checks.as_count("n_resamples", n_resamples),
         rng,
+        serial_model(serial),
     )

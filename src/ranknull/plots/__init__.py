@@ -13,6 +13,7 @@ from ranknull.plots._power import power
 from ranknull.plots._robust_gamma_null import robust_gamma_null
 from ranknull.plots._tail_accuracy import tail_accuracy
 from ranknull.plots._tied_size import tied_size
+from ranknull.plots._trend import trend
 from ranknull.plots._true_size import true_size
 from ranknull.plots._vggfr_parameters import vggfr_parameters
 
@@ -27,6 +28,7 @@ __all__ = [
     "robust_gamma_null",
     "tail_accuracy",
     "tied_size",
+    "trend",
     "true_size",
     "vggfr_parameters",
 ]

@@ -63,6 +63,12 @@ LOOKS = {
     "symmetric": _line("Symmetric nulls", _GREY, linewidth=2.5, solid_capstyle="butt"),
     "usual": _line("Usual test (SciPy)", _VERMILION, _DASHED, marker="s", markerfacecolor="white"),
     "ranknull": _line("ranknull", _BLUE, marker="o", markersize=3),
+    "mann_kendall": _line(
+        "Classical Mann–Kendall", _VERMILION, _DASHED, marker="s", markerfacecolor="white"
+    ),
+    "series": _line("", _BLUE, marker="o", markersize=2, linewidth=0.4),
+    "sen_line": _line("Sen's line", _VERMILION),
+    "slope_interval": _filled("Interval of the slope", "area", _LIGHT_GREY),
     "valid": _line("Limit for a valid test", _GREY, linewidth=0.7, zorder=1),
     "reference": _line("", _GREY, linewidth=0.5, zorder=1),
     "exact_density": _filled("Exact", "histogram", _LIGHT_GREY),

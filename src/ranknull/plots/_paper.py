@@ -21,6 +21,7 @@ from ranknull.plots._power import power_page
 from ranknull.plots._robust_gamma_null import iris_page
 from ranknull.plots._tail_accuracy import tail_accuracy_page
 from ranknull.plots._tied_size import tied_size_page
+from ranknull.plots._trend_level import trend_level_page
 from ranknull.plots._true_size import true_size_page
 from ranknull.plots._vggfr_parameters import vggfr_parameters_page
 from ranknull.workflow import PACKAGED
@@ -45,6 +46,7 @@ _SIMULATED: dict[str, Callable[..., Page]] = {
     "power": power_page,
     "tied_size": lambda seeds: tied_size_page(seeds()),
     "false_discoveries": lambda seeds: false_discoveries_page(seeds()),
+    "trend_level": lambda seeds: trend_level_page(seeds()),
 }
 FIGURES = (*_FOR_EACH_COEFFICIENT, *_COMPUTED, *_SIMULATED)
 

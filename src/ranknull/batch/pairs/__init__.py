@@ -33,6 +33,7 @@ def pairwise(
     progress: bool = False,
     strata: Any = None,
     confidence_level: float | None = None,
+    serial: str | None = None,
 ) -> pd.DataFrame:
     """Test every pair of variables in a table, or each variable of one against each of another.
 
@@ -77,6 +78,9 @@ def pairwise(
         ids are an error if they could follow either of two tables whose orders differ.
     confidence_level : float, optional
         Adds each pair's confidence interval at this level, such as 0.95.
+    serial : {None, "ar1"}, default None
+        "ar1" allows for serial correlation, as in `corr_test`. The samples of `table` must be in
+        time order.
 
     Returns
     -------
@@ -111,6 +115,7 @@ def pairwise(
         n_resamples=n_resamples,
         rng=rng,
         confidence_level=confidence_level,
+        serial=serial,
     )
     study = Study.of(options, table, other, variables=variables, id_column=id_column, strata=strata)
     return all_results(study, progress)

@@ -7,7 +7,7 @@ from ranknull.common.types import Seed
 from ranknull.inputs import checks
 from ranknull.inputs.names import ADJUSTMENTS, choose
 from ranknull.nulls.budget import Budget
-from ranknull.nulls.models import check_options
+from ranknull.nulls.models import check_options, refuse_interval
 from ranknull.nulls.options import Options, checked_options
 
 # The result takes about 200 bytes a row while it is built.
@@ -34,17 +34,21 @@ class StudyOptions(NamedTuple):
         n_resamples: int,
         rng: Seed,
         confidence_level: float | None,
+        serial: str | None = None,
     ) -> Self:
         """Check the arguments of `pairwise`."""
         several = coefficient if isinstance(coefficient, list | tuple) else [coefficient]
         if not several:
             raise ValueError("coefficient is an empty list; name at least one")
-        tests = [checked_options(c, alternative, method, ties, n_resamples, rng) for c in several]
+        tests = [
+            checked_options(c, alternative, method, ties, n_resamples, rng, serial) for c in several
+        ]
         tests = list({options.coefficient: options for options in tests}.values())
         adjust = choose("adjust", adjust, ADJUSTMENTS)
         if threshold is not None and threshold != 1:
             threshold = float(checks.as_probabilities("threshold", threshold))
         if confidence_level is not None:
+            refuse_interval(tests[0])
             confidence_level = float(checks.as_probabilities("confidence_level", confidence_level))
         return cls(tests, adjust, threshold, confidence_level)
 

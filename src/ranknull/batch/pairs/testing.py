@@ -16,7 +16,7 @@ from ranknull.inputs.sparse_rows import blocks_of, like
 from ranknull.nulls import engine
 from ranknull.nulls.budget import Budget
 from ranknull.nulls.model import Columns, Pairs
-from ranknull.nulls.models import null_model
+from ranknull.nulls.models import in_time, null_model
 from ranknull.nulls.options import Options
 from ranknull.nulls.results import Results
 from ranknull.nulls.tails import log_pvalues
@@ -73,7 +73,7 @@ class PairTester:
         self.model, self.notes = null_model(variables.strata), Notes()
         self._variables, self._options, self._budget = variables, options, budget
         self._takes_least, self._tie_watch = takes_least, TieWatch(options)
-        values = variables.values
+        self.model, values = in_time(self.model, options), variables.values
         self._is_present = like(values, (~np.isnan(block) for block in blocks_of(values)))
         self._is_complete = np.concatenate([rows.all(1) for rows in blocks_of(self._is_present)])
         self._refusal: ValueError | None = None

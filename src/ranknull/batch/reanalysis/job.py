@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 
 from ranknull import TableError
-from ranknull.batch.reanalysis import provenance, sheet, splitting, status, summaries
+from ranknull.batch.reanalysis import provenance, sheet, splitting, status, summaries, trends
 from ranknull.batch.reanalysis.loading import study_of
 from ranknull.batch.reanalysis.merging import Analysis, analysed, merged
 from ranknull.batch.reanalysis.notes import noted
@@ -25,7 +25,7 @@ from ranknull.files import read_table, write_rows, write_text
 
 _FLAG = re.compile(
     r"(?<= --)(?:delimiter|decimal|encoding|sheet|\w+-row|id|columns|missing|exclude|order"
-    r"|where|samples|drop-flags)\b"
+    r"|time|where|samples|drop-flags)\b"
 )
 
 
@@ -38,6 +38,8 @@ def run(
         try:
             if row["job"] == "recheck":
                 analysis = _recheck(row, alpha)
+            elif row["job"] == "trend":
+                analysis = trends.analysed(row, alpha)
             elif blocks:
                 analysis = _merged(row, blocks, alpha)
             else:

@@ -19,6 +19,7 @@ def questions_of(row: sheet.Row) -> StudyOptions:
         threshold=row.get("threshold"),
         n_resamples=row["resamples"],
         rng=None,
+        serial=row.get("serial"),
         confidence_level=row.get("confidence_level"),
     )
 

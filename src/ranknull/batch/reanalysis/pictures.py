@@ -81,9 +81,7 @@ def _axis(values: Floats) -> tuple[Floats, dict[str, Any]]:
         shares = (distinct - low) / (high - low)
     by_order = not np.isfinite(shares).all() or _is_crowded(shares)
     shares = np.linspace(0, 1, len(distinct)) if by_order else shares
-    digits = next(d for d in range(4, 18) if f"{low:.{d}g}" != f"{high:.{d}g}")
-    labels = {"low": f"{low:.{digits}g}", "high": f"{high:.{digits}g}", "by_order": by_order}
-    return 100 * shares[orders], labels
+    return 100 * shares[orders], _end_labels(low, high) | {"by_order": by_order}
 
 
 def _is_crowded(shares: Floats) -> bool:
@@ -94,3 +92,26 @@ def _is_crowded(shares: Floats) -> bool:
 def _path(places: Floats) -> str:
     """For SVG, whose y runs down: lines of no length, which round caps turn into dots."""
     return "".join(f"M{x:.4g} {100 - y:.4g}h0" for x, y in np.unique(places.T, axis=0).tolist())
+
+
+def time_plot(time: Floats, values: Floats, slope: float, intercept: float) -> dict[str, Any]:
+    """A series and its line, twice as wide as high. Both axes are straight, for the line's sake."""
+    is_present = ~(np.isnan(time) | np.isnan(values))
+    x, y = time[is_present], values[is_present]
+    ends = np.array([x.min(), x.max()])
+    line = intercept + slope * ends
+    low, high = min(y.min(), line.min()), max(y.max(), line.max())
+    places = np.array([200 * (x - ends[0]) / np.ptp(ends), 100 * (y - low) / (high - low)])
+    step = 1 if len(x) <= _MOST_POINTS else _COARSE_STEP
+    first, last = 100 * (high - line) / (high - low)
+    return {
+        "x": _end_labels(*ends),
+        "y": _end_labels(low, high),
+        "dots": _path(np.rint(places / step) * step),
+        "line": f"M0 {first:.1f}L200 {last:.1f}",
+    }
+
+
+def _end_labels(low: float, high: float) -> dict[str, Any]:
+    digits = next(d for d in range(4, 18) if f"{low:.{d}g}" != f"{high:.{d}g}")
+    return {"low": f"{low:.{digits}g}", "high": f"{high:.{digits}g}"}

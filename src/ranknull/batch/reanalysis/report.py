@@ -69,10 +69,11 @@ def _overall(datasets: list[dict[str, Any]]) -> dict[str, Any]:
     tests = [test for study in studies for test in study["coefficients"]]
     usual = [test["usual"] for test in tests if test["usual"]]
     rechecks = [summary for summary in summaries if "verdicts" in summary]
+    trends = [summary for summary in summaries if "trends" in summary]
     used = {
         "COEFFICIENTS": {test["name"] for test in tests},
-        "METHODS": {name for part in tests + rechecks for name in part["methods"]},
-        "ADJUSTMENTS": {study["adjust"] for study in studies},
+        "METHODS": {name for part in tests + rechecks + trends for name in part["methods"]},
+        "ADJUSTMENTS": {study["adjust"] for study in studies + trends},
         "USUAL_TESTS": {one["test"] for one in usual},
     }
     return {

@@ -18,7 +18,8 @@ from ranknull.files.errors import listed, shown
 from ranknull.files.names import folded, nearest
 from ranknull.files.numerals import MISSING, to_number, to_whole_number
 from ranknull.files.source import is_readable_file
-from ranknull.inputs.names import choose
+from ranknull.inputs.names import TREND_ADJUSTMENTS, choose, serial_model
+from ranknull.nulls.models import check_options
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.stratified.model import check_strata
 from ranknull.tables.manifest import sha256
@@ -32,6 +33,15 @@ _ONLY_FOR_PAIRS = (
     *("other", "columns", "id", "variables", "ties", "adjust", "threshold", "resamples"),
     *("exclude", "samples", "order", "strata", "confidence_level", *_GAMMA_SETTINGS),
 )
+_FOR_TRENDS_TOO = ("columns", "exclude", "order", "adjust", "confidence_level")
+_NOT_FOR = {
+    "pairs": ("pairs", ("time", "seasons")),
+    "recheck": ("a recheck", (*_ONLY_FOR_PAIRS, "serial", "time", "seasons")),
+    "trend": (
+        "a trend",
+        ("coefficients", "method", *(key for key in _ONLY_FOR_PAIRS if key not in _FOR_TRENDS_TOO)),
+    ),
+}
 # Here "NA" and "." mean what they say.
 _LITERAL = ("name", "decimal", "missing")
 _BOOLEANS = dict.fromkeys(("yes", "true", "1"), True) | dict.fromkeys(("no", "false", "0"), False)
@@ -101,9 +111,16 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any], decimal: s
     if row["job"] == "recheck":
         if len(coefficients) > 1:
             raise ValueError("a recheck takes one coefficient; its file can name each row's")
-        for key in _ONLY_FOR_PAIRS:
-            if row.get(key) != defaults.get(key):
-                raise ValueError(f"{key} does not apply to a recheck")
+    job, unused = _NOT_FOR[row["job"]]
+    for key in unused:
+        if row.get(key) != defaults.get(key):
+            raise ValueError(f"{key} does not apply to {job}")
+    if row["job"] == "trend":
+        choose("adjust", row["adjust"], TREND_ADJUSTMENTS)
+    elif serial_model(row.get("serial")):
+        for coefficient in coefficients:
+            given = {key: row[key] for key in ("method", "ties", "serial")}
+            check_options(checked_options(coefficient, **given), row.get("strata"))
     return dict(sorted(row.items()))
 
 

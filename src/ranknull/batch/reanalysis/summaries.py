@@ -29,6 +29,7 @@ def of_study(study: Study, coefficients: list[dict[str, Any]]) -> dict[str, Any]
     return {
         "alternative": tests[0].alternative,
         "ties": tests[0].ties,
+        "serial": tests[0].serial,
         "resamples": tests[0].n_resamples,
         "adjust": adjust,
         "threshold": None if threshold == 1 else threshold,

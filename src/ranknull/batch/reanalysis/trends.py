@@ -45,8 +45,10 @@ def _strongest(series: SeriesTable, tested: pd.DataFrame) -> list[dict[str, Any]
     """For JSON, with None for an endless interval."""
     first = tested.sort_values("log_pvalue", kind="stable").head(_MOST_LISTED)
     rows = first.astype(object).mask(first.isin([np.inf, -np.inf]), None).to_dict("records")
-    time = series.time if series.seasons is None else np.where(
-        pd.notna(series.seasons), series.time, np.nan
+    time = (
+        series.time
+        if series.seasons is None
+        else np.where(pd.notna(series.seasons), series.time, np.nan)
     )
     for place, row in zip(first.index[:_MOST_DRAWN], rows, strict=False):
         values = series.frame.iloc[:, place].to_numpy()

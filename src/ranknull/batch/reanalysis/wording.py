@@ -28,7 +28,8 @@ METHODS = {
     "saddlepoint": "an approximation that follows the exact distribution far into its tail",
     "mixture": "for two variables that are mostly one value: counts how their other values can "
     "overlap, and approximates the rest",
-    "simulated": "draws pairings mostly from the tail and weights them, so it reaches small p",
+    "simulated": "draws pairings mostly from the tail and weights them, so it reaches small p; "
+    "with serial correlation, a curve fitted to simulated series that have the same memory",
     "permutation": "shuffles one variable many times, and counts how often r is as extreme",
     "vggfr": "a symmetric curve with the variance and kurtosis of the exact distribution",
     "pearson_curve": "a curve with the first four moments of the exact distribution",

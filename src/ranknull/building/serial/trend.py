@@ -84,7 +84,9 @@ def _draws(rng: np.random.Generator, phi: float, size: float, count: int, n: int
     white, (q, r) = whitened(y), np.linalg.qr(whitened(np.array([time**0, time])).T)
     fit = white @ q
     if size:  # about a true slope, it is the estimate itself that has a known distribution
-        estimates = size * np.sqrt(12 / n) / (n - 1) + _DEVIATES * np.sqrt(1 - phi**2) / abs(r[1, 1])
+        estimates = size * np.sqrt(12 / n) / (n - 1) + _DEVIATES * np.sqrt(1 - phi**2) / abs(
+            r[1, 1]
+        )
     else:
         error = np.sqrt(((white**2).sum(1) - (fit**2).sum(1)) / (n - 2)) / abs(r[1, 1])
         estimates = -stdtrit(n - 2, ndtr(-_DEVIATES)) * error[:, None]

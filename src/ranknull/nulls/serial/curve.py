@@ -18,6 +18,10 @@ from ranknull.tables.fitted import SERIAL, Arrays
 from ranknull.tables.format import TableError
 
 MIN_N = 10
+TOO_SHORT = (
+    f"a series of fewer than {MIN_N} times is too short to measure its serial correlation, "
+    "so its p-value is the classical one, for independent rows"
+)
 #: A lower autocorrelation is taken for this one, which errs towards larger p-values.
 MIN_AUTOCORRELATION = -0.6
 # The rank correlation of normals, (6/π) asin(ρ/2), as weights of odd powers of ρ.
@@ -87,7 +91,7 @@ def tabled(name: str, n: Integers, a: Floats, b: Floats | None = None) -> Curve:
     return Terms.of(n, a, b).curve(variance, df)
 
 
-def longest_tabled(name: str) -> int:
+def longest(name: str) -> int:
     return int(_rows(name)["n"][-1])
 
 

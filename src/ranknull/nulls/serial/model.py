@@ -22,13 +22,10 @@ from ranknull.nulls.serial import curve
 from ranknull.nulls.serial.autocorrelation import memory_of
 from ranknull.nulls.tails import LOG_2, never_zero
 
-TOO_SHORT = (
-    f"a series of fewer than {curve.MIN_N} times is too short to measure its serial correlation, "
-    "so its p-value is the classical one, for independent rows"
-)
 
-
-def check_serial(options: Options) -> None:
+def check_serial(options: Options, is_grouped: bool) -> None:
+    if is_grouped:
+        raise ValueError("serial cannot be combined with strata; test each group's series apart")
     if options.coefficient.name not in ("spearman", "kendall"):
         raise ValueError(f"serial serves spearman and kendall, and not {options.coefficient.name}")
     if options.ties != "midrank":
@@ -49,7 +46,9 @@ class SerialDesigns:
     @classmethod
     def of(cls, pairs: RankedPairs) -> Self:
         columns, places = np.unique_inverse(np.append(pairs.x, pairs.y))
-        parts = (pairs.columns.codes[part] for part in chunks(columns, pairs.columns.codes.shape[1]))
+        parts = (
+            pairs.columns.codes[part] for part in chunks(columns, pairs.columns.codes.shape[1])
+        )
         each = [memory_of(np.where(codes < 0, np.nan, codes)).latent for codes in parts]
         a, b = np.concatenate(each)[places].reshape(2, -1)
         plain = RankedPairs(pairs.columns, pairs.x, pairs.y)
@@ -68,7 +67,7 @@ class SerialDesigns:
         return "with serial correlation", ["auto"]
 
     def is_tabled(self) -> Mask:
-        return self.n <= curve.longest_tabled(self.independent.options.coefficient.name)
+        return self.n <= curve.longest(self.independent.options.coefficient.name)
 
     def t(self, budget: Budget) -> Floats:
         """Return the statistic that the table is of, which is large where the alternative holds."""
@@ -94,14 +93,15 @@ class SerialPairs(RankedPairs):
     def batches(self) -> Iterator[Batch]:
         is_short = self.columns.patterns.n[self.x] < curve.MIN_N
         if len(short := is_short.nonzero()[0]):
-            warn(TOO_SHORT)
+            warn(curve.TOO_SHORT)
             for batch in RankedPairs(self.columns, self.x[short], self.y[short]).batches():
                 yield batch._replace(members=short[batch.members])
         if len(rest := (~is_short).nonzero()[0]):
             yield Batch(rest, SerialDesigns.of(self.take(rest)), plans.serial)
 
     def intervals(self, r: Floats, level: float) -> Floats:
-        raise ValueError("there is no confidence interval that allows for serial correlation")
+        """Return NaN, since the intervals for independent rows would be too narrow."""
+        return np.full((2, len(self)), np.nan)
 
 
 class Serial(Plain):

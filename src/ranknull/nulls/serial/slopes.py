@@ -115,7 +115,9 @@ class _Falls:
                 return low, high
             # Aim a little past the rank, on the side of the far end, so that both ends close in.
             share = (rank - known[low]) / between
-            share += np.sign(0.5 - share) * max(self._room / 3 / between, min(share, 1 - share) / 20)
+            share += np.sign(0.5 - share) * max(
+                self._room / 3 / between, min(share, 1 - share) / 20
+            )
             slope = low + (high - low) * (0.5 if is_stalled else min(max(share, 1e-6), 1 - 1e-6))
             slope = slope if low < slope < high else (low + high) / 2
             below = known[slope] = self._below(slope)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ranknull.common.types import Floats, Integers
+from ranknull.common.types import Floats
 from ranknull.nulls.serial.autocorrelation import Memory, memory_of, midranks
 from ranknull.nulls.serial.slopes import Listed, Selected
 
