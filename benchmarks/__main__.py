@@ -29,6 +29,7 @@ TOPICS = {
     "tied_accuracy": "Accuracy with ties",
     "intervals": "Confidence intervals",
     "strata": "Strata and sparse studies",
+    "serial": "Trends and serial correlation",
 }
 INTRODUCTION = """# Benchmarks
 

@@ -66,6 +66,7 @@ def jobs():
         yield partial(result, ([0, 1, 2, 3], [0, 2, 1, 3]), name, **by_mcmc)
     for name, n in ("spearman", 7), ("spearman", 8), ("borroni_zenga", 7):
         yield RANK_COEFFICIENTS[name].count(n).run
+    yield lambda: rn.trend_test(sample(360, 90)[0]).to_frame().to_dict("list")
     yield CrossProductCount(7, r4._matrices).run
     yield partial(rn.pvalue, 0.3, 5000, "gini", method="saddlepoint")
 

@@ -108,9 +108,8 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any], decimal: s
     for coefficient in coefficients if "strata" in row else ():
         check_strata(checked_options(coefficient, ties=row["ties"]))
     read_options_of(row)
-    if row["job"] == "recheck":
-        if len(coefficients) > 1:
-            raise ValueError("a recheck takes one coefficient; its file can name each row's")
+    if row["job"] == "recheck" and len(coefficients) > 1:
+        raise ValueError("a recheck takes one coefficient; its file can name each row's")
     job, unused = _NOT_FOR[row["job"]]
     for key in unused:
         if row.get(key) != defaults.get(key):

@@ -1,4 +1,4 @@
-"""The lag-1 autocorrelation of normal scores. Arrays have a series in each row, and NaN for gaps."""
+"""The lag-1 autocorrelation of normal scores. Each row is a series, with NaN for gaps."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

@@ -20,7 +20,7 @@ from ranknull.nulls.plain.pairs import RankedPairs
 from ranknull.nulls.results import Results, Significance
 from ranknull.nulls.serial import curve
 from ranknull.nulls.serial.autocorrelation import memory_of
-from ranknull.nulls.tails import LOG_2, never_zero
+from ranknull.nulls.tails import LOG_2, log_pvalues, never_zero
 
 
 def check_serial(options: Options, is_grouped: bool) -> None:
@@ -82,10 +82,9 @@ class SerialDesigns:
         null = curve.tabled(options.coefficient.name, self.n, self.a, self.b)
         log_tail = log_ndtr(-null.deviate(self.t(budget)))
         log_p = np.minimum(log_tail + LOG_2 * (options.alternative == "two-sided"), 0)
-        # No series is surer than its likeliest pairing is rare, whatever a curve says.
-        least = self.independent.log_least_tails()
-        side = {"greater": least[:, 0], "less": least[:, 1]}.get(options.alternative, least.min(1))
-        log_p = np.maximum(log_p, side)
+        # A curve could go below the least p-value that these ties allow.
+        upper, lower = self.independent.log_least_tails().T
+        log_p = np.maximum(log_p, log_pvalues(upper, lower, options.alternative))
         return Significance(never_zero(log_p), log_p, None, "simulated", source)
 
 
