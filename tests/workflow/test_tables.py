@@ -121,6 +121,15 @@ def test_simulated_tails_are_compared_and_kept_through_an_edit_or_a_longer_list(
     assert (planned.count("rule simulate_tail"), "n=15" in planned) == (1, True)
 
 
+def test_the_serial_table_is_copied_and_extended_by_the_row(tmp_path):
+    config = {"reuse_shipped": True, "compare_with_shipped": True, "serial": {"sizes": [20, 50]}}
+    assert "simulate_serial" not in run(tmp_path, config)
+    assert "serial.h5: equal" in (tmp_path / "results" / "tables_compared.txt").read_text()
+    config["serial"]["sizes"].append(40)
+    planned = run(tmp_path, config, "--dry-run")
+    assert (planned.count("rule simulate_serial"), planned.count("n=40")) == (3, 3)
+
+
 @pytest.mark.parametrize(
     ("config", "target", "cause"),
     [

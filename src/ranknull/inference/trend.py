@@ -12,7 +12,7 @@ from ranknull.common.arrays import groups_of
 from ranknull.common.types import Floats, Integers
 from ranknull.common.warnings import warn
 from ranknull.inference.axes import layouts_of
-from ranknull.inference.correlation import corr_test
+from ranknull.inference.correlation import checked_samples, result_of
 from ranknull.inference.lookup import critical_value
 from ranknull.inference.trend_result import TrendResult
 from ranknull.inputs import checks
@@ -20,6 +20,8 @@ from ranknull.inputs.alignment import Axis, Rows, axes_of
 from ranknull.inputs.containers import as_data, named_columns
 from ranknull.inputs.names import ALTERNATIVES, choose, serial_model
 from ranknull.inputs.series import Times, seasons_of, taken_by_name, times_of
+from ranknull.nulls.budget import Budget
+from ranknull.nulls.options import checked_options
 from ranknull.nulls.serial import curve
 from ranknull.nulls.serial.slopes import Listed, Selected, slopes_of
 from ranknull.nulls.serial.trend import measure
@@ -178,15 +180,10 @@ def tested(series: Series, question: Question) -> dict[str, NDArray]:
         return fields
     seasons: list[Any] = [members for _, members in groups_of(series.seasons)]
     seasons, strata = (seasons, series.seasons) if seasons[1:] else ([slice(None)], None)
-    classical = corr_test(
-        time,
-        y[rows],
-        "kendall",
-        alternative=question.alternative,
-        axis=-1,
-        nan_policy="omit",
-        strata=strata,
-    )
+    options = checked_options("kendall", question.alternative)
+    samples = checked_samples(time, y[rows], -1, "omit", options, strata)
+    # Like the pairs of a table, many series share the work that a single test may have.
+    classical = result_of(samples, options, Budget.for_table(len(rows)))
     for name in ("statistic", "pvalue", "log_pvalue", "method", "source"):
         fields[name][rows] = getattr(classical, name)
     fields["pvalue_independent"][rows] = classical.pvalue
