@@ -220,7 +220,7 @@ def _add_lines(
     is_tabled = is_serial & (memory.n >= curve.MIN_N) & (scale.score_deviation > 0)
     is_untied = np.isclose(scale.score_deviation, scale.tau_deviation * n * (n - 1) / 2, 1e-12, 0)
     if len(at := np.flatnonzero(is_untied & ~is_tabled)):
-        tau = critical_value(alpha, n[at], "kendall", alternative=alternative)
+        tau = critical_value(alpha, n[at], "kendall", alternative=alternative.replace("less", "greater"))
         critical[at] = np.where(tau <= 1, tau * slopes.count[at], np.inf)
     if len(at := np.flatnonzero(is_tabled)):
         null = curve.tabled("trend", memory.n[at], memory.latent[at])
