@@ -21,6 +21,7 @@ from ranknull.nulls.untied.exact import ExactNull
 # Users get these and do not make them, so they list attributes in place of parameters.
 RESULTS = (
     rn.CorrelationResult,
+    rn.TrendResult,
     ConfidenceInterval,
     PermutationResult,
     Power,

@@ -1,5 +1,6 @@
 """The trends of a file's columns, as `ranknull trend` and the sheet's job give them."""
 
+import warnings
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
@@ -12,6 +13,7 @@ from ranknull.common.warnings import warn
 from ranknull.files import InputError, Table
 from ranknull.files.errors import counted, listed, shown
 from ranknull.files.variables import chosen_columns
+from ranknull.inference.samples import ConstantInputWarning
 from ranknull.inference.trend import trend_test
 from ranknull.inputs.series import DAYS_IN_A_YEAR, EPOCH
 from ranknull.nulls.serial.curve import MIN_N
@@ -62,14 +64,16 @@ class SeriesTable(NamedTuple):
         self, serial: str | None, alternative: str, adjust: str, confidence_level: float
     ) -> pd.DataFrame:
         """Return a row for each series."""
-        rows = trend_test(
-            self.frame.to_numpy(),
-            self.time,
-            serial=serial,
-            seasons=self.seasons,
-            alternative=alternative,
-            confidence_level=confidence_level,
-        ).to_frame()
+        # A constant series gets a note of its own.
+        with warnings.catch_warnings(action="ignore", category=ConstantInputWarning):
+            rows = trend_test(
+                self.frame.to_numpy(),
+                self.time,
+                serial=serial,
+                seasons=self.seasons,
+                alternative=alternative,
+                confidence_level=confidence_level,
+            ).to_frame()
         pvalues, is_present = rows["pvalue"].to_numpy(), self.frame.notna().to_numpy().T
         is_used = ~np.isnan(self.time) & (self.seasons is None or pd.notna(self.seasons))
         is_short = [len(np.unique(self.time[one & is_used])) < MIN_N for one in is_present]

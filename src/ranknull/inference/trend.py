@@ -104,7 +104,7 @@ def trend_test(
     for name in ("method", "source"):
         names = set(fields[name][~np.isnan(fields["pvalue"])]) or set(fields[name])
         shaped[name] = str(names.pop()) if len(names) == 1 else shaped[name]
-    return TrendResult(**shaped, _axes=series.axes)
+    return TrendResult(**shaped, axes=series.axes)
 
 
 class Question(NamedTuple):

@@ -1,13 +1,11 @@
 """What `trend_test` returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import InitVar, dataclass, fields
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -61,9 +59,12 @@ class TrendResult:
     method: Any
     source: Any
     #: The name and the labels of each axis of the results.
-    _axes: tuple[tuple[Any, Any], ...] = field(default=(), repr=False, compare=False)
+    axes: InitVar[tuple[tuple[Any, Any], ...]] = ()
 
-    def to_frame(self) -> "pd.DataFrame":
+    def __post_init__(self, axes: tuple[tuple[Any, Any], ...]) -> None:
+        self.__dict__["_axes"] = axes
+
+    def to_frame(self) -> Any:
         """Give the result as a table.
 
         Returns
@@ -80,11 +81,11 @@ class TrendResult:
         """
         import pandas as pd
 
-        names, labels = zip(*self._axes, strict=True) if self._axes else ([None], [[0]])
+        names, labels = zip(*self.__dict__["_axes"] or [(None, [0])], strict=True)
         index = pd.MultiIndex.from_product(labels, names=names) if labels[1:] else labels[0]
         columns = {
             one.name: np.broadcast_to(getattr(self, one.name), np.shape(self.n)).ravel()
-            for one in fields(self)[:-1]
+            for one in fields(self)
         }
         return pd.DataFrame(columns, index)
 

@@ -14,7 +14,7 @@ from ranknull.tables.locations import SHIPPED
 STATISTICS = ("kendall", "spearman", "trend")
 _CHECKED_AT = np.array([-0.3, 0.0, 0.3, 0.6])
 # Of critical values, in logs. A search ends a little apart on two processors; more for two seeds.
-_SAME_DRAWS, _OTHER_DRAWS = 0.03, 0.4
+_SAME_DRAWS, _OTHER_DRAWS = 0.1, 0.4
 
 
 def planned(

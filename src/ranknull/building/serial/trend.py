@@ -28,6 +28,8 @@ _HIGH_WEIGHTS = np.array([3, 25, 5, 3, 2, 0.3])
 _ROOM = np.array([0.05, 0.08, 0.1, 0.2, 0.2, 0.5])
 # What missing a trend at 0.05 costs: one at φ = 0, one at 0.6, and a steep one at the largest φ.
 _MISS_WEIGHTS = np.array([1.2, 4.0, 1.5])
+# In a short series the first two compete, and both count for more beside a level that is too low.
+_MAX_SHORT_N, _SHORT_MISS_WEIGHTS = 30, np.array([2.7, 6.0, 1.5])
 # Deep tails at the largest φ that is promised come from its few draws that seem to have no memory.
 _SHARES = {0.8: 5}
 _RIDGE = 0.02
@@ -51,6 +53,7 @@ def fitted(n: int, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats
             for part in chunks(np.arange(count), n)
         ]
     )
+    weights = _SHORT_MISS_WEIGHTS if n <= _MAX_SHORT_N else _MISS_WEIGHTS
     aims = _LEVELS * (1 + _ROOM * min(1, 20 / n))
     terms, angles = Terms.of(np.full(len(rows), n), rows[:, 0]), np.arcsinh(rows[:, 1:])
     split = terms.of_variance.shape[1]
@@ -66,7 +69,7 @@ def fitted(n: int, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats
         rates = (np.add.reduceat(chances, counts.cumsum() - counts, axis=1) / counts).T
         ratios, power = 2 * rates[: len(phis)] / aims, rates[len(phis) :, 1]
         costs = np.where(ratios > 1, _HIGH_WEIGHTS * np.log(ratios), _LOW_WEIGHTS * (ratios - 1))
-        return np.concatenate([costs.ravel(), _MISS_WEIGHTS * (1 - power), _RIDGE * factors])
+        return np.concatenate([costs.ravel(), weights * (1 - power), _RIDGE * factors])
 
     start = np.zeros(split + terms.of_df.shape[1])
     start[1], start[split] = 3, -1.5
