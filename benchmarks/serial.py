@@ -75,13 +75,16 @@ def trend_levels() -> Iterator[Row]:
     yield from level(
         "a trend of 10", {f"φ = {f}": rn.trend_test(series(f, 10)).pvalue for f in PHIS}, 7
     )
+
+
+def seasonal_levels() -> Iterator[Row]:
     yield from level(
         "a seasonal trend",
         {
             f"{count} seasons, n = {n}, φ = {phi}": seasonal(
                 series(phi, n, VALUES // 4 // n), count
             )
-            for (count, n), phi in product([(4, 20), (12, 24), (12, 60), (4, 60), (12, 240)], PHIS)
+            for (count, n), phi in product([(4, 20), (12, 24), (12, 36), (12, 60), (12, 240)], PHIS)
         },
     )
 
@@ -172,5 +175,5 @@ def speeds() -> Iterator[Row]:
 
 
 def run() -> Iterator[Row]:
-    for part in (speeds, trend_levels, pair_levels, powers, peers, limits):
+    for part in (speeds, trend_levels, seasonal_levels, pair_levels, powers, peers, limits):
         yield from part()

@@ -13,7 +13,9 @@ SHIPPED = read_all(ROOT / "tables" / "serial.h5")
 @pytest.mark.parametrize("name", ["trend", "spearman"])
 def test_a_small_simulation_agrees_with_the_shipped_row(name):
     rng = np.random.default_rng(5)
-    fit = trend.fitted(50, 6000, rng) if name == "trend" else two_series.fitted(name, 50, 30000, rng)
+    fit = (
+        trend.fitted(50, 6000, rng) if name == "trend" else two_series.fitted(name, 50, 30000, rng)
+    )
     row = dict(zip(SERIAL.meanings, (np.array([one]) for one in (50, 1, 5, *fit)), strict=True))
     assert rows.is_sound(name, row)
     assert rows.agree(name, row, SHIPPED[name])

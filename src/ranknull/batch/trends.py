@@ -18,6 +18,8 @@ from ranknull.inference.trend import trend_test
 from ranknull.inputs.series import DAYS_IN_A_YEAR, EPOCH
 from ranknull.nulls.serial.curve import MIN_N
 
+_UNITS = ("year", "month", "week", "day", "hour")
+
 
 class SeriesTable(NamedTuple):
     #: A column for each series.
@@ -52,7 +54,8 @@ class SeriesTable(NamedTuple):
         if time is None:
             warn(f"{table.source}: took the rows for even steps in time; --time names a column.")
             return cls(frame, np.arange(len(table)) * 1.0, "row", labels)
-        times, unit = table.numbers(time, as_recorded=True), f"unit of {table.find(time)}"
+        times, unit = table.numbers(time, as_recorded=True), table.find(time)
+        unit = unit.lower() if unit.lower() in _UNITS else f"unit of {unit}"
         if table.is_text(time):
             times, unit = EPOCH + times / DAYS_IN_A_YEAR, "year"
             warn(f"{table.source}: {shown(table.find(time))} has dates, so slopes are per year.")

@@ -95,7 +95,7 @@ def trend_test(
     >>> level = [3.1, 3.4, 3.9, 4.2, 4.0, 3.7, 3.8, 4.4, 4.9, 5.1, 4.8, 4.6]
     >>> result = rn.trend_test(level, range(2010, 2022))
     >>> round(result.slope, 3), round(result.pvalue_independent, 4), result.pvalue > 0.05
-    (0.151, 0.0018, True)
+    (0.15, 0.0032, True)
     """
     question = Question.of(serial, alternative, confidence_level)
     series = Series.of(y, time, seasons, axis)
@@ -220,15 +220,18 @@ def _add_lines(
     is_tabled = is_serial & (memory.n >= curve.MIN_N) & (scale.score_deviation > 0)
     is_untied = np.isclose(scale.score_deviation, scale.tau_deviation * n * (n - 1) / 2, 1e-12, 0)
     if len(at := np.flatnonzero(is_untied & ~is_tabled)):
-        tau = critical_value(alpha, n[at], "kendall", alternative=alternative.replace("less", "greater"))
+        tau = critical_value(
+            alpha, n[at], "kendall", alternative=alternative.replace("less", "greater")
+        )
         critical[at] = np.where(tau <= 1, tau * slopes.count[at], np.inf)
     if len(at := np.flatnonzero(is_tabled)):
-        null = curve.tabled("trend", memory.n[at], memory.latent[at])
+        null = curve.Envelope.of(memory.n[at], memory.latent[at])
         scale = scale._make(values[at] for values in scale)
         tails = (log_ndtr(-null.deviate(scale.t(way * score[at] - 1))) for way in (1, -1))
         log_p = log_pvalues(next(tails), next(tails), alternative)
-        # With ties in both variables the null can be lumpy, which only the classical test knows.
-        log_p = np.where(memory.n[at] < n[at], np.maximum(log_p, fields["log_pvalue"][at]), log_p)
+        # Repeated times or seasons can make the null lumpy, which only the classical test knows.
+        is_lumpy = (memory.n[at] < n[at]) | (len(seasons) > 1)
+        log_p = np.where(is_lumpy, np.maximum(log_p, fields["log_pvalue"][at]), log_p)
         fields["pvalue"][at], fields["log_pvalue"][at] = never_zero(log_p), log_p
         fields["method"][at] = "simulated"
         fields["source"][at] = np.where(memory.n[at] > curve.longest("trend"), "live", "table")

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 
-
 @dataclass(frozen=True)
 class TrendResult:
     """What `trend_test` returns. It is frozen, and unpacks to ``(statistic, pvalue)``.

@@ -38,7 +38,7 @@ def taken_by_name(y: Any, **arguments: Any) -> list[Any]:
 def times_of(given: Any, rows: Rows) -> Times:
     """Return each row's time: by default its date, if y is labelled by dates, or its position."""
     if given is None and not is_pandas(given := rows.axis.labels, "DatetimeIndex", "PeriodIndex"):
-        return Times(np.arange(rows.length) * 1.0)
+        return Times(np.arange(rows.length, dtype=float))
     kind = str(getattr(given, "dtype", getattr(given, "type", ""))).lower()
     times = as_data("time", given.astype("datetime64[s]") if "period" in kind else given)
     if times.values.ndim != 1 or len(times.values) != rows.length:

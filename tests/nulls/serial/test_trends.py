@@ -247,3 +247,16 @@ def test_what_two_series_cannot_have():
     with pytest.warns(UserWarning, match="fewer than 10"):
         short = rn.corr_test(x[:9], y[:9], serial="ar1")
     assert short.pvalue == pytest.approx(rn.corr_test(x[:9], y[:9]).pvalue)
+
+
+def test_a_smooth_short_rise_is_no_surer_than_a_noisy_one():
+    time = np.arange(16)
+    smooth, noisy = rn.trend_test(time**1.5), rn.trend_test(time + RNG(0).uniform(0, 0.9, 16))
+    assert (smooth.score, smooth.autocorrelation > 0.7) == (noisy.score, True)
+    assert smooth.pvalue >= noisy.pvalue
+
+
+def test_two_years_of_months_keep_their_level():
+    p = rn.trend_test(autoregressions(0.8, 24, 4000), seasons=np.arange(24) % 12).pvalue
+    assert np.mean(p <= 0.05) < 0.06
+    assert np.mean(p <= 0.001) < 0.002

@@ -79,7 +79,7 @@ def fitted(n: int, draws: int, rng: np.random.Generator) -> tuple[Floats, Floats
 
 def _draws(rng: np.random.Generator, phi: float, size: float, count: int, n: int) -> Floats:
     """Return [draw, field]: the autocorrelation, and then t at each of the t-ratios."""
-    y, time = autoregressions(rng, np.full(count, phi), n), np.arange(n) * 1.0
+    y, time = autoregressions(rng, np.full(count, phi), n), np.arange(n, dtype=float)
 
     def whitened(rows: Floats) -> Floats:
         return np.hstack([np.sqrt(1 - phi**2) * rows[:, :1], rows[:, 1:] - phi * rows[:, :-1]])

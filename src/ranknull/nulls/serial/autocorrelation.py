@@ -8,6 +8,9 @@ from scipy.special import ndtri
 
 from ranknull.common.types import Floats, Integers
 
+# Seasons of two values show too little of their memory, so it is taken to be at least this.
+_UNSEEN = 0.6
+
 
 class Memory(NamedTuple):
     #: Von Neumann's estimate, from the squared steps between successive scores.
@@ -44,7 +47,7 @@ def memory_of(
     slack: Floats | None = None,
 ) -> Memory:
     """Measure series that are in time order. Each season's columns are ranked apart."""
-    scores, blur = np.empty(values.shape), np.zeros(len(values))
+    scores, (blur, in_short_seasons) = np.empty(values.shape), np.zeros((2, len(values)))
     for season in seasons:
         ranks, sizes = midranks(values[:, season], None if slack is None else slack[:, season])
         m = np.count_nonzero(ranks == ranks, axis=1)
@@ -53,7 +56,9 @@ def memory_of(
         # It is 1 for two even classes, whose latent correlation is sin(πa/2) by Sheppard's formula.
         share = 4 * np.nansum(sizes**2 - 1, 1) / np.maximum(m**3.0 - m, 1) + 3 / (m + 1)
         blur += np.minimum(share, 1) * m * (m > 1)
-    blur /= np.maximum(np.count_nonzero(scores == scores, axis=1), 1)
+        in_short_seasons += m * (m == 2)
+    count = np.count_nonzero(scores == scores, axis=1)
+    blur /= np.maximum(count, 1)
     scores, design_effect = _means_by_time(scores, time)
     n = np.count_nonzero(is_present := scores == scores, axis=1)
     if not is_present.all():
@@ -61,7 +66,9 @@ def memory_of(
     centred = scores - (np.nansum(scores, 1) / np.maximum(n, 1))[:, None]
     squares, steps = np.nansum(centred**2, 1), np.nansum(np.diff(scores) ** 2, 1)
     a = 1 - np.divide(steps, 2 * squares, out=np.ones(len(n)), where=squares > 1e-20)
-    return Memory(a, a + blur * (np.sin(np.pi / 2 * a) - a), n, design_effect)
+    latent = a + blur * (np.sin(np.pi / 2 * a) - a)
+    latent = np.where(2 * in_short_seasons > count, np.maximum(latent, _UNSEEN), latent)
+    return Memory(a, latent, n, design_effect)
 
 
 def _means_by_time(scores: Floats, time: Floats | None) -> tuple[Floats, Floats]:

@@ -28,6 +28,7 @@ MIN_AUTOCORRELATION = -0.6
 _POWERS = {1: 0.9549, 3: 0.0398, 5: 0.0053}
 # Below about this effective size, the corrections level off.
 _SMALL_SIZE = 10
+_ENVELOPE_POINTS = 6
 
 
 class Curve(NamedTuple):
@@ -91,6 +92,28 @@ def tabled(name: str, n: Integers, a: Floats, b: Floats | None = None) -> Curve:
     return Terms.of(n, a, b).curve(variance, df)
 
 
+class Envelope(NamedTuple):
+    """The null of a trend: the widest of the curves at its autocorrelation and at lower ones.
+
+    So more memory never gives a smaller p-value, even far out where the simulation says little.
+    """
+
+    #: Each field is [autocorrelation, design].
+    curves: Curve
+
+    @classmethod
+    def of(cls, n: Integers, a: Floats) -> "Envelope":
+        lower = np.linspace(np.minimum(a, 0), a, _ENVELOPE_POINTS)
+        curves = tabled("trend", np.tile(n, len(lower)), lower.ravel())
+        return cls(Curve(*(values.reshape(lower.shape) for values in curves)))
+
+    def deviate(self, t: Floats) -> Floats:
+        return np.sign(t) * self.curves.deviate(np.abs(t)).min(0)
+
+    def statistic(self, deviate: float) -> Floats:
+        return np.sign(deviate) * self.curves.statistic(abs(deviate)).max(0)
+
+
 def longest(name: str) -> int:
     return int(_rows(name)["n"][-1])
 
@@ -106,4 +129,4 @@ def _rows(name: str) -> Arrays:
 
 def t_of_tail(log_tail: Floats, n: Integers) -> Floats:
     """Return the t of two series, from its upper tail for independent rows, which knows of ties."""
-    return Curve(np.ones(len(n)), n * 1.0).statistic(-ndtri_exp(log_tail))
+    return Curve(np.ones(len(n)), n.astype(float)).statistic(-ndtri_exp(log_tail))
