@@ -66,7 +66,10 @@ def memory_of(
     centred = scores - (np.nansum(scores, 1) / np.maximum(n, 1))[:, None]
     squares, steps = np.nansum(centred**2, 1), np.nansum(np.diff(scores) ** 2, 1)
     a = 1 - np.divide(steps, 2 * squares, out=np.ones(len(n)), where=squares > 1e-20)
-    latent = a + blur * (np.sin(np.pi / 2 * a) - a)
+    shift = np.sin(np.pi / 2 * a) - a
+    # Blur beyond what any series of this length has must never make a p-value smaller.
+    extra = np.maximum(blur - 4 / np.maximum(count, 1), 0)
+    latent = a + blur * shift - 2 * extra * np.minimum(shift, 0)
     latent = np.where(2 * in_short_seasons > count, np.maximum(latent, _UNSEEN), latent)
     return Memory(a, latent, n, design_effect)
 
