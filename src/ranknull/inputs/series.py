@@ -39,8 +39,8 @@ def times_of(given: Any, rows: Rows) -> Times:
     """Return each row's time: by default its date, if y is labelled by dates, or its position."""
     if given is None and not is_pandas(given := rows.axis.labels, "DatetimeIndex", "PeriodIndex"):
         return Times(np.arange(rows.length, dtype=float))
-    kind = str(getattr(given, "dtype", getattr(given, "type", ""))).lower()
-    times = as_data("time", given.astype("datetime64[s]") if "period" in kind else given)
+    kind = _kind_of(given)
+    times = as_data("time", given.astype("datetime64[s]") if kind.startswith("period") else given)
     if times.values.ndim != 1 or len(times.values) != rows.length:
         raise ValueError(
             f"time needs one value for each of the {rows.length} rows; "
@@ -52,10 +52,10 @@ def times_of(given: Any, rows: Rows) -> Times:
         raise ValueError("time has an infinite value")
     if not len(known := times.values[~np.isnan(floats)]):
         return Times(floats)
-    # Whole numbers are subtracted before they are rounded.
-    start = known.min() if times.values.dtype.kind in "iu" else 0
+    # Whole numbers are subtracted before they are rounded, as Python's, which cannot overflow.
+    start = int(known.min()) if times.values.dtype.kind in "iu" else 0
     if start:
-        floats = times._replace(values=times.values - start).rounded("time")
+        floats = times._replace(values=times.values.astype(object) - start).rounded("time")
     if not times.unit:
         return Times(floats, float(start))
     in_a_year = {"Y": 1, "M": 12}.get(times.unit) or (
@@ -63,6 +63,12 @@ def times_of(given: Any, rows: Rows) -> Times:
     )
     are_dates = not ("timedelta" in kind or "duration" in kind)
     return Times(floats / in_a_year, EPOCH * are_dates + float(start) / in_a_year, are_dates)
+
+
+def _kind_of(times: Any) -> str:
+    """Return the name of a column's type, or else of its items' types."""
+    kind = str(getattr(times, "dtype", getattr(times, "type", "object")))
+    return (str(set(map(type, np.ravel(times)))) if kind == "object" else kind).lower()
 
 
 def seasons_of(given: Any, rows: Rows) -> Integers:

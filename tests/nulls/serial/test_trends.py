@@ -260,3 +260,11 @@ def test_two_years_of_months_keep_their_level():
     p = rn.trend_test(autoregressions(0.8, 24, 4000), seasons=np.arange(24) % 12).pvalue
     assert np.mean(p <= 0.05) < 0.06
     assert np.mean(p <= 0.001) < 0.002
+
+
+def test_times_of_any_type():
+    y, steps = autoregressions(0, 30, 1)[:, 0], np.arange(30) * 8 - 120
+    wanted = stats.theilslopes(y, steps)[:2]
+    for time in steps.astype(np.int8), list(pd.to_timedelta(steps * 365.25, "D").to_pytimedelta()):
+        result = rn.trend_test(y, time)
+        assert [result.slope, result.intercept] == pytest.approx(wanted)
