@@ -24,7 +24,7 @@ def test_dates_seasons_and_series_without_a_result(rows, saved):
     dates = pd.date_range("2001-01-01", periods=48, freq="MS")
     noise = np.random.default_rng(0).normal(size=(2, 48))
     frame = pd.DataFrame({"day": dates, "month": dates.month_name(), "site": "x", "flat": 2})
-    frame = frame.assign(a=noise[0] + dates.year, b=noise[1], few=pd.Series([1, 3, 2, 4] * 4)[::2])
+    frame = frame.assign(a=noise[0] + dates.year, b=noise[1], few=pd.Series(range(16))[::2])
     path = saved(frame[::-1].to_csv(index=False))
     flat, a, b, few = rows("trend", path, "--time", "day", "--seasons", "month")
     wanted = rn.trend_test(frame["a"], dates, seasons=dates.month)

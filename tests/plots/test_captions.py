@@ -9,7 +9,14 @@ from docutils.core import publish_doctree
 
 import ranknull as rn
 from ranknull import copulas, plots
-from ranknull.plots import _false_discoveries, _paper, _power, _tail_accuracy, _tied_size
+from ranknull.plots import (
+    _false_discoveries,
+    _paper,
+    _power,
+    _tail_accuracy,
+    _tied_size,
+    _trend_level,
+)
 
 
 @pytest.fixture
@@ -19,6 +26,7 @@ def page_of(monkeypatch):
     monkeypatch.setattr(_paper, "export", lambda page, stem: pages.append(page))
     monkeypatch.setattr(_tied_size, "_SIMULATIONS", 300)
     monkeypatch.setattr(_false_discoveries, "_COLUMNS", 30)
+    monkeypatch.setattr(_trend_level, "_SIMULATIONS", 20)
     monkeypatch.setattr(_power, "_SIMULATIONS", 50)
 
     def make(figure, coefficient="spearman"):

@@ -28,6 +28,7 @@ SMALL_CALLS = {
     ),
     "tail_accuracy": lambda **ax: plots.tail_accuracy("r4", 6, **ax),
     "tied_size": lambda **ax: plots.tied_size(n=8, zeros=0.8, n_simulations=9, rng=1, **ax),
+    "trend": lambda **ax: plots.trend([3, 1, 4, 6, 5, 9], serial=None, **ax),
     "true_size": lambda **ax: plots.true_size("kendall", sizes=[2, 6], **ax),
     "vggfr_parameters": lambda **ax: plots.vggfr_parameters("gaussian", sizes=[10, 20], **ax),
 }

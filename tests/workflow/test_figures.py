@@ -72,7 +72,8 @@ def test_all_figures_take_a_job_each_and_no_table_rule(tmp_path):
         for line in done.stdout.splitlines()
         if line.endswith(":") and "rule " in line
     ]
-    expected = [f"draw_{name}" for name in plots.__all__ if name != "pearson_diagram"]
+    drawn = {*plots.__all__, "trend_level"} - {"pearson_diagram", "trend"}
+    expected = [f"draw_{name}" for name in sorted(drawn)]
     assert sorted(jobs) == ["critical_tables", *expected, "figures"], done.stdout
 
 

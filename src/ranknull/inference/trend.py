@@ -99,7 +99,7 @@ def trend_test(
     """
     question = Question.of(serial, alternative, confidence_level)
     series = Series.of(y, time, seasons, axis)
-    fields = tested(series, question)
+    fields = fields_of(series, question)
     shaped = {name: series.shaped(values) for name, values in fields.items()}
     for name in ("method", "source"):
         names = set(fields[name][~np.isnan(fields["pvalue"])]) or set(fields[name])
@@ -168,7 +168,7 @@ class Series(NamedTuple):
         return type(self.template)(values, self.template.coords, self.template.dims)
 
 
-def tested(series: Series, question: Question) -> dict[str, NDArray]:
+def fields_of(series: Series, question: Question) -> dict[str, NDArray]:
     """Return the fields of `TrendResult`, with an entry for each series."""
     y, time, count = series.values, series.times.elapsed, len(series.values)
     fields: dict[str, NDArray] = {name: np.full(count, np.nan) for name in _NUMBERS}

@@ -40,8 +40,8 @@ class TrendResult:
     --------
     >>> import ranknull as rn
     >>> result = rn.trend_test([3, 1, 4, 6, 5, 9], serial=None)
-    >>> result.score, result.slope, result.method
-    (11.0, 1.2, 'exact')
+    >>> result.score, round(result.slope, 2), result.method
+    (11.0, 1.33, 'exact')
     """
 
     statistic: Any

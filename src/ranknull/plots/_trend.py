@@ -53,14 +53,16 @@ def trend(
     --------
     >>> from ranknull import plots
     >>> plots.trend([3, 1, 4, 6, 5, 9], serial=None).get_title("left")
-    'Slope 1.2, p = 0.056'
+    'Slope 1.33, p = 0.056'
     """
     from ranknull.inference import trend as inference
 
     series = inference.Series.of(y, time, seasons, 0)
     if len(series.values) != 1:
         raise ValueError(f"y must be one series, and has {len(series.values)}")
-    fields = inference.tested(series, inference.Question.of(serial, "two-sided", confidence_level))
+    fields = inference.fields_of(
+        series, inference.Question.of(serial, "two-sided", confidence_level)
+    )
     slope, intercept, low, high, log_p = (
         fields[name][0] for name in ("slope", "intercept", "slope_low", "slope_high", "log_pvalue")
     )

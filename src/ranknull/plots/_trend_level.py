@@ -3,7 +3,7 @@
 import numpy as np
 
 from ranknull.common.types import Seed
-from ranknull.plots._captions import paragraph
+from ranknull.plots._captions import listed, paragraph
 from ranknull.plots._panel import TWO_COLUMNS, Page, Panel, Scale, Series
 from ranknull.plots._subjects import log_scale
 
@@ -25,7 +25,7 @@ def trend_level_page(rng: Seed) -> Page:
     caption = paragraph(
         "Level and power of two-sided tests of trend, against the autocorrelation of the series.",
         f"Each point is the share rejected at {_ALPHA:g} among {_SIMULATIONS:,} normal first-order "
-        "autoregressions, with two standard errors each way.",
+        f"autoregressions of n = {listed(_SIZES)}, with two standard errors each way.",
         "(a, b) Without a trend, on a logarithmic axis; the grey line is the nominal level.",
         f"(c, d) With a straight rise of {_RISE:g} standard deviations from first to last.",
         "The classical Mann–Kendall test takes the values for independent, so where it exceeds "
