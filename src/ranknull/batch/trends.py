@@ -53,7 +53,7 @@ class SeriesTable(NamedTuple):
         labels = None if seasons is None else table.groups(seasons)
         if time is None:
             warn(f"{table.source}: took the rows for even steps in time; --time names a column.")
-            return cls(frame, np.arange(len(table)) * 1.0, "row", labels)
+            return cls(frame, np.arange(len(table), dtype=float), "row", labels)
         times, unit = table.numbers(time, as_recorded=True), table.find(time)
         unit = unit.lower() if unit.lower() in _UNITS else f"unit of {unit}"
         if table.is_text(time):

@@ -24,7 +24,7 @@ from ranknull.nulls.budget import Budget
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.serial import curve
 from ranknull.nulls.serial.slopes import Listed, Selected, slopes_of
-from ranknull.nulls.serial.trend import measure
+from ranknull.nulls.serial.trend import Scale, measure
 from ranknull.nulls.tails import log_pvalues, never_zero
 
 _NUMBERS = (
@@ -226,7 +226,7 @@ def _add_lines(
         critical[at] = np.where(tau <= 1, tau * slopes.count[at], np.inf)
     if len(at := np.flatnonzero(is_tabled)):
         null = curve.Envelope.of(memory.n[at], memory.latent[at])
-        scale = scale._make(values[at] for values in scale)
+        scale = Scale(*(values[at] for values in scale))
         tails = (log_ndtr(-null.deviate(scale.t(way * score[at] - 1))) for way in (1, -1))
         log_p = log_pvalues(next(tails), next(tails), alternative)
         # Repeated times or seasons can make the null lumpy, which only the classical test knows.

@@ -27,8 +27,8 @@ def fitted(name: str, n: int, draws: int, rng: np.random.Generator) -> tuple[Flo
 
 def _draws(rng: np.random.Generator, name: str, count: int, n: int) -> Floats:
     """Return [field, draw]: |t| and the two autocorrelations."""
-    ends = np.arctanh([_LEAST_PHI, max(0.95, 1 - 2 / n)])
-    x, y = (autoregressions(rng, np.tanh(rng.uniform(*ends, count)), n) for _ in "xy")
+    low, high = np.arctanh([_LEAST_PHI, max(0.95, 1 - 2 / n)])
+    x, y = (autoregressions(rng, np.tanh(rng.uniform(low, high, count)), n) for _ in "xy")
     columns = RankedColumns.of(checked_options(name), x, y)
     designs = SerialDesigns.of(RankedPairs.in_halves(columns, count))
     return np.array([designs.t(Budget.for_table(count)), designs.a, designs.b])
