@@ -39,7 +39,7 @@ GRID_BEFORE_SHUFFLES = Tolerance(0.3)
 CURVE_BEFORE_SHUFFLES = Tolerance(0.05)
 #: These keep a rough step within 10%. A curve's worst misses are on lumpy nulls, which a search
 #: counts, so it gets more room once a long search has failed.
-ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.045)
+ROUGH_CURVE, ROUGHER_CURVE, ROUGH_MIXTURE = Tolerance(0.05), Tolerance(0.08), Tolerance(0.04)
 ROUGH_SAMPLING = Tolerance(0.02)
 #: The standard error at which a simulation that ran out of steps is given up.
 ROUGH_SIMULATION = Tolerance(0.1)
@@ -60,9 +60,12 @@ class Budget(NamedTuple):
     requested_work: float = 1e11
     #: For a short search, which does among lumps that lie far apart.
     lumps_work: float = 1e6
-    #: For counting and convolving strata, before the curves and after them: 0.2 s.
+    #: For counting and convolving strata before any curve, 0.2 s, and for a table's hard pairs.
     convolution_work: float = 6e8
-    late_convolution_work: float = 6e8
+    late_convolution_work: float = 3e7
+    #: The rows that particles may draw from each stratum: at first, about 1 ms, and in the end.
+    first_particle_rows: float = 3e4
+    particle_rows: float = 1e6
     #: For counting one stratum as a part of another method: 2 ms.
     stratum_work: float = 6e6
     #: The standard error that importance sampling aims for, and the steps allowed for that.
@@ -96,8 +99,8 @@ class Budget(NamedTuple):
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
             rescue_work=max(share * single.rescue_work, 4e7),
             allows_rough_steps=True,
+            convolution_work=share**3 * single.convolution_work,
             rough_share=0.0 if n_tests <= FEW_TESTS else 0.005,
-            convolution_work=share * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,
         )
@@ -113,6 +116,11 @@ class Budget(NamedTuple):
 
     @property
     def early_mixture(self) -> Tolerance:
+        """The mixture's worst misses are on few tables, which a search is about to count."""
+        return Tolerance(0.017) if self.rtol > RTOL else self.mixture_after_search
+
+    @property
+    def mixture_after_search(self) -> Tolerance:
         """Among few tests, a mixture that is not all but exact waits until counting has failed."""
         return self.mixture if self.rtol > RTOL else Tolerance(0.002, of_both_tails=True)
 
@@ -122,5 +130,10 @@ class Budget(NamedTuple):
         return Tolerance(self.rtol, deep_rtol=2.0)
 
     @property
-    def stratified_sampling_error(self) -> float:
-        return self.sampling_error * (self.rtol / RTOL)
+    def joint_curve(self) -> Tolerance:
+        """Its errors come near its estimate for whole tables at a time, so it gets less room."""
+        return Tolerance(0.75 * self.rtol, deep_rtol=0.3)
+
+    @property
+    def particles(self) -> Tolerance:
+        return Tolerance(self.sampling_error, deep_rtol=0.04)

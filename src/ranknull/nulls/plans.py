@@ -23,6 +23,7 @@ from ranknull.nulls.budget import (
     ROUGH_SAMPLING,
     ROUGH_SIMULATION,
     ROUGHER_CURVE,
+    RTOL,
     Budget,
     Tolerance,
 )
@@ -90,6 +91,7 @@ def _products_or_kendall(budget: Budget) -> list[Step]:
         Step("mixture", mixture.tails, budget.early_mixture, suits=mixture.is_only_lopsided),
         # A null that no curve fits has few likely tables, so a search is nearly always short.
         Step("exact", search, suits=mixture.many_overlap),
+        Step("mixture", mixture.tails, budget.mixture_after_search, suits=mixture.is_lopsided),
         Step("saddlepoint", curve, ROUGH_CURVE, rough_share=4 * share),
         Step("saddlepoint", saddlepoint.deep_tails, ONLY_IF_DEEP, suits=saddlepoint.can_be_deep),
         # Count at more cost, and then judge the curves again.
@@ -182,27 +184,27 @@ def stratified(method: str, budget: Budget) -> list[Step]:
     from ranknull.nulls.resampling import sample
     from ranknull.nulls.stratified import convolution, importance_sampling, saddlepoint
 
-    def convolved(work: float, on_grids: bool) -> Callable:
-        run = partial(convolution.tails, work=work, on_grids=on_grids)
+    def convolved(work: float) -> Callable:
+        run = partial(convolution.tails, work=work)
         return partial(abandonable, run) if method == "exact" else run
 
     by_moments = partial(saddlepoint.tails, by_moments=True, stratum_work=budget.stratum_work)
     by_densities = partial(by_moments, by_moments=False)
-    sampling = partial(importance_sampling.tails, budget=budget)
+    sampling = partial(importance_sampling.tails, error=budget.sampling_error, budget=budget)
     by_name = {
         "auto": [
             Step("exact", convolution.at_an_end),
-            Step("exact", convolved(budget.convolution_work, on_grids=False)),
+            Step("exact", convolved(budget.convolution_work), NARROW_GRID),
+            *(_stratified_table(budget, by_moments, by_densities) if budget.rtol > RTOL else []),
             Step("saddlepoint", by_moments, budget.stratified_curve),
             Step("saddlepoint", by_densities, budget.stratified_curve),
-            Step("exact", convolved(budget.late_convolution_work, on_grids=True), NARROW_GRID),
             Step("simulated", sampling, ROUGH_SIMULATION),
             Step("saddlepoint", by_densities),
             Step("permutation", sample.by_shuffles, needs_data=True),
         ],
         "exact": [
             Step(method, convolution.at_an_end),
-            Step(method, convolved(budget.requested_work, on_grids=True), reason=_TOO_LONG),
+            Step(method, convolved(budget.requested_work), reason=_TOO_LONG),
         ],
         "saddlepoint": [
             Step(method, convolution.at_an_end),
@@ -213,6 +215,43 @@ def stratified(method: str, budget: Budget) -> list[Step]:
         "normal": [Step(method, saddlepoint.normal_tails)],
     }
     return by_name.get(method, [_refused("it does not allow for strata")])
+
+
+def _stratified_table(budget: Budget, by_moments: Callable, by_densities: Callable) -> list[Step]:
+    """Return the steps that come first for the pairs of a table."""
+    from ranknull.nulls.stratified import (
+        convolution,
+        importance_sampling,
+        joint,
+        particles,
+        saddlepoint,
+    )
+
+    def convolved(error: float, rows: float) -> Callable:
+        return partial(particles.tails, error=error, max_rows=rows)
+
+    error, rough_error, share = budget.sampling_error, ROUGH_SAMPLING.rtol, budget.rough_share
+    few_draws = convolved(error, budget.first_particle_rows)
+    sampling = partial(importance_sampling.tails, error=rough_error, budget=budget)
+    far = partial(
+        Step, "simulated", tolerance=ROUGH_SAMPLING, suits=saddlepoint.is_far, rough_share=share
+    )
+    return [
+        # These serve nearly all pairs, with no Python for each.
+        Step("exact", convolved(0.0, 0), NO_ERROR, suits=particles.is_small),
+        Step("saddlepoint", by_moments, budget.curve, suits=saddlepoint.has_moments),
+        Step("saddlepoint", joint.tails, budget.joint_curve, suits=particles.is_large),
+        Step("saddlepoint", joint.tails, ROUGH_CURVE, particles.is_large, rough_share=2 * share),
+        Step("simulated", few_draws, budget.particles),
+        Step("simulated", few_draws, ROUGH_SAMPLING, rough_share=2 * share),
+        # These take milliseconds.
+        Step("exact", partial(convolution.tails, work=budget.late_convolution_work), NARROW_GRID),
+        Step("saddlepoint", by_densities, budget.stratified_curve),
+        Step("saddlepoint", by_densities, ROUGH_CURVE, rough_share=share),
+        far(convolved(rough_error, budget.particle_rows / 4)),
+        far(sampling),
+        Step("simulated", convolved(error, budget.particle_rows), budget.particles),
+    ]
 
 
 def one_value(method: str, budget: Budget) -> list[Step]:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from scipy.special import erfcx, log_ndtr
 
-from ranknull.common.types import Floats, Integers
+from ranknull.common.types import Floats, Integers, Mask
 from ranknull.jit import compiled, inner
 from ranknull.jit.threads import in_parts
+from ranknull.nulls.budget import ROUGH_LOG_P
 from ranknull.nulls.numerics.r_star import Aim, RStar, hazard_of
 from ranknull.nulls.stratified import ripples
 from ranknull.nulls.stratified.designs import StratifiedDesigns
@@ -31,17 +32,28 @@ def tails(designs: StratifiedDesigns, by_moments: bool, stratum_work: float) -> 
         r_star = RStar.of(tilt, solved[:, _RATE], variance, aim.step)
         outwards, inwards = r_star.log_tails(aim, aim.step)
         hazards = hazard_of(tilt, variance)
-        series = (
-            np.abs(solved[:, _FOURTH]) / variance**2 / 8 + solved[:, _THIRD] ** 2 / variance**3 / 8
-        )
+        entropies = designs.sum(designs.parts.entropies) - solved[:, _RATE]
+        series = np.abs(solved[:, _FOURTH]) / variance**2 + solved[:, _THIRD] ** 2 / variance**3
         # r* assumes a smooth way from no tilt to this one, which a rare large jump breaks. The
         # tilted distribution gives a second estimate without that assumption.
         local = _log_esscher(tilt * np.sqrt(variance), solved[:, _THIRD] / variance**1.5)
         local -= solved[:, _RATE] + np.log(r_star.lattice)
-        series = np.maximum(series, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
+        series = np.maximum(series / 16, np.abs(local - log_ndtr(-r_star.root - r_star.adjustment)))
         error = series + solved[:, _DOUBT] + (aim.step * hazards) ** 2 / 50
-        error += ripples.of_strata(designs, spreads, hazards, variance)
+        error += ripples.of_strata(designs, spreads, hazards, variance, entropies)
+        parity = ripples.parities(designs, designs.parts.parities[designs.members])
+        error += hazards / 2 * np.sqrt(parity)
     return Tails(np.array([*aim.sides(outwards, inwards), error]).T)
+
+
+def has_moments(designs: StratifiedDesigns) -> Mask:
+    """Tell where every stratum's total is a sum of products, whose moments are quick."""
+    return designs.sum(1 - designs.parts.is_product) == 0
+
+
+def is_far(designs: StratifiedDesigns) -> Mask:
+    """Tell where a normal tail would be below `ROUGH_LOG_P`, or nearly."""
+    return (designs.totals / designs.deviations) ** 2 > -1.5 * ROUGH_LOG_P
 
 
 def _log_esscher(pull: Floats, skew: Floats) -> Floats:
