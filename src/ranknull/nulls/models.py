@@ -16,9 +16,11 @@ def null_model(strata: Integers | None) -> NullModel:
 
 
 def in_time(model: NullModel, options: Options) -> NullModel:
-    """Return the serial model instead, if the options ask for it. See `check_options`."""
+    """Return the serial model instead, if the options ask for it."""
     if options.serial is None:
         return model
+    if type(model) is not Plain:  # whatever another model allows for would be dropped unseen
+        raise ValueError("serial cannot be combined with strata, covariates or clusters")
     from ranknull.nulls.serial.model import Serial
 
     return Serial()
