@@ -36,7 +36,7 @@ def test_coverage(name, largest):
 
 def test_every_table_verifies_and_all_fit_in_40_mb():
     findings = list(verify(SHIPPED))
-    assert [finding.problem for finding in findings] == [None] * 14
+    assert [finding.problem for finding in findings] == [None] * 15
     assert sum(finding.path.stat().st_size for finding in findings) < 40e6
 
 
