@@ -15,6 +15,7 @@ from ranknull.inference.axes import AxisLike
 from ranknull.inference.quick import quick_test
 from ranknull.inference.result import CorrelationResult
 from ranknull.inference.samples import Samples
+from ranknull.inputs.covariates import NO_REQUEST, Request
 from ranknull.nulls import engine
 from ranknull.nulls.budget import Budget
 from ranknull.nulls.models import check_options
@@ -32,6 +33,9 @@ def corr(
     nan_policy: str = "propagate",
     rng: Seed = None,
     strata: Any = None,
+    covariates: Any = None,
+    covariate_model: str = "ordinal",
+    clusters: Any = None,
 ) -> Any:
     """Measure the correlation of two variables, without testing it.
 
@@ -53,6 +57,12 @@ def corr(
         average over the ways to break the ties may have to be simulated.
     strata : array_like, optional
         A label for each row, to compare rows only within their group, as in `corr_test`.
+    covariates : array_like, optional
+        What to allow for, as in `corr_test`.
+    covariate_model : {"ordinal", "linear"}, default "ordinal"
+        How to allow for them, as in `corr_test`.
+    clusters : array_like, optional
+        A label for each row, to compare the groups with each other, as in `corr_test`.
 
     Returns
     -------
@@ -67,7 +77,8 @@ def corr(
     0.5
     """
     options = checked_options(coefficient, ties=ties, rng=rng)._replace(is_test=False)
-    samples = checked_samples(x, y, axis, nan_policy, options, strata)
+    request = Request(covariates, covariate_model, clusters)
+    samples = checked_samples(x, y, axis, nan_policy, options, strata, request=request)
     statistics = samples.empty()
     for rows, pairs in samples.pairs(options, warns=True):
         statistics[rows] = pairs.statistics
@@ -87,6 +98,9 @@ def corr_test(
     n_resamples: int = 9999,
     rng: Seed = None,
     strata: Any = None,
+    covariates: Any = None,
+    covariate_model: str = "ordinal",
+    clusters: Any = None,
     keepdims: bool = False,
 ) -> CorrelationResult:
     """Test whether two variables are associated.
@@ -129,6 +143,15 @@ def corr_test(
         A label for each row, such as its site or subject. Rows are then ranked and compared only
         within their group. A row without a label is missing. This serves Spearman, Kendall and the
         normal scores, with midranks.
+    covariates : array_like, optional
+        What to allow for, such as depth or age: a column, or rows by columns. Text and categories
+        are factors, and a row that lacks one is missing. The p-value then rests on a fitted model.
+    covariate_model : {"ordinal", "linear"}, default "ordinal"
+        "ordinal" is for Spearman, and keeps its level on sparse counts. "linear" is the textbook
+        partial correlation with its t test, for Spearman or Pearson.
+    clusters : array_like, optional
+        A label for each row, such as its subject. The test is then between the clusters, by their
+        mean ranks, and `n` counts them. Unequal sizes, or covariates, need Spearman.
     keepdims : bool, default False
         Whether `axis` stays in the results, with a length of 1.
 
@@ -180,10 +203,12 @@ def corr_test(
     settings = (coefficient, alternative, method, ties, n_resamples)
     is_seed = rng is None or (rng >= 0 if isinstance(rng, int) else hasattr(rng, "bit_generator"))
     is_plain = axis == 0 and is_seed and strata is None and not keepdims
+    is_plain = is_plain and covariates is None and clusters is None and covariate_model == "ordinal"
     if is_plain and (result := quick_test(x, y, settings, nan_policy, rng)):
         return result
     options = checked_options(*settings, rng=rng)
-    samples = checked_samples(x, y, axis, nan_policy, options, strata, keepdims)
+    request = Request(covariates, covariate_model, clusters)
+    samples = checked_samples(x, y, axis, nan_policy, options, strata, keepdims, request)
     return result_of(samples, options, Budget.for_samples(len(samples.sizes)))
 
 
@@ -203,9 +228,12 @@ def checked_samples(
     options: Options,
     strata: object,
     keepdims: bool = False,
+    request: Request = NO_REQUEST,
 ) -> Samples:
-    check_options(options, strata)
-    return Samples(x, y, axis, nan_policy, strata, keepdims)
+    check_options(options, strata, request)
+    samples = Samples(x, y, axis, nan_policy, strata, keepdims, request)
+    samples.check(options)
+    return samples
 
 
 def _intervals(samples: Samples, r: Floats, options: Options, level: float) -> tuple[Any, Any]:
@@ -247,5 +275,6 @@ def _shaped(results: Results, samples: Samples, options: Options) -> Correlation
         method=one_if_alike(results.method, METHOD_NAMES),
         source=one_if_alike(results.source, SOURCES),
         radii=samples.radii(options),
+        **(samples.confounders.described() if samples.confounders else {}),
         _interval=partial(_intervals, samples, statistics.copy(), options),
     )

@@ -49,7 +49,7 @@ class CorrelationResult:
         of r were counted together. For "permutation" and "simulated", a 99% interval. None for
         other methods and for Student's t under any name, or NaN in an array.
     n : int
-        The number of rows that were used.
+        The number of rows that were used, or of clusters.
     coefficient, alternative : str
         Those that were asked for, by their standard names.
     method : str
@@ -59,6 +59,10 @@ class CorrelationResult:
     radii : (float, float) or None
         Robust gamma's radii for x and for y, given or chosen; 0 means the classical ordering. None
         for other coefficients.
+    covariates : tuple of str
+        The names of the covariates that were allowed for.
+    covariate_model, clusters : str or None
+        The model that allowed for them, and the name of the clusters.
 
     Examples
     --------
@@ -81,6 +85,9 @@ class CorrelationResult:
     method: Any
     source: Any
     radii: tuple[Any, Any] | None = None
+    covariates: tuple[str, ...] = ()
+    covariate_model: str | None = None
+    clusters: str | None = None
 
     def __init__(self, _interval: Callable[[float], tuple[Any, Any]], **fields: Any) -> None:
         # A frozen dataclass sets its fields one by one, which takes a fifth of a small test's time.
@@ -128,8 +135,10 @@ class CorrelationResult:
         else:
             statistic, pvalue = f"{self.statistic:.6g}", probability(self.log_pvalue)
         radii = "" if self.radii is None else f", radii={self.radii!r}"
+        names = ("covariates", "covariate_model", "clusters")
+        given = "".join(f", {name}={value!r}" for name in names if (value := getattr(self, name)))
         return (
             f"CorrelationResult(statistic={statistic}, pvalue={pvalue}, n={self.n!r}, "
             f"coefficient={self.coefficient!r}, alternative={self.alternative!r}, "
-            f"method={self.method!r}, source={self.source!r}{radii})"
+            f"method={self.method!r}, source={self.source!r}{radii}{given})"
         )

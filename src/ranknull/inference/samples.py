@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ranknull.coefficients.robust_gamma import RobustGamma
-from ranknull.common.types import Floats, Integers
+from ranknull.common.types import Floats, Integers, Mask
 from ranknull.common.warnings import warn
 from ranknull.inference.axes import AxisLike, Layout, layouts_of
 from ranknull.inference.heavy_ties import TieWatch
 from ranknull.inputs import checks
 from ranknull.inputs.alignment import Axis, Rows, axes_of, places_of, warn_if_reordered
 from ranknull.inputs.containers import as_data
+from ranknull.inputs.covariates import NO_REQUEST, Confounders, Request
 from ranknull.inputs.labels import as_labels, warn_of_lone_rows
 from ranknull.inputs.names import NAN_POLICIES, choose
 from ranknull.nulls.model import Pairs
@@ -48,6 +49,7 @@ class Samples:
         nan_policy: str,
         strata: object = None,
         keepdims: bool = False,
+        request: Request = NO_REQUEST,
     ) -> None:
         policy = choose("nan_policy", nan_policy, NAN_POLICIES)
         a, b, layouts = _oriented(x, y, axis)
@@ -64,6 +66,11 @@ class Samples:
         gaps = np.isnan(self._x) | np.isnan(self._y)
         labels = None if strata is None else _labels(strata, n, layouts)
         gaps, self._model = gaps if labels is None else gaps | (labels < 0), null_model(labels)
+        self.confounders: Confounders | None = None
+        #: The rows that the model knows: those with every covariate, and a cluster.
+        self._rows: Any = slice(None)
+        if not request.is_empty:
+            gaps = gaps | ~self._allow_for(request.confounders(_inputs(n, layouts), "rows"), labels)
         if labels is not None:
             warn_of_lone_rows(labels, [~(gaps if policy == "omit" else gaps[~gaps.any(1)])])
         is_single = not self.shape
@@ -82,17 +89,46 @@ class Samples:
             raise ValueError(f"a correlation needs at least 2 complete pairs; got {present[0]}")
         self._is_usable = (present == self.sizes) & (present >= 2)
 
+    def _allow_for(self, confounders: Confounders, strata: Integers | None) -> Mask:
+        """Choose the model, and return which rows it knows."""
+        from ranknull.nulls.covariates.model import on_complete_rows
+
+        self.confounders, is_known = on_complete_rows(confounders, strata)
+        self._rows = is_known
+        self._model = null_model(None if strata is None else strata[is_known], self.confounders)
+        return is_known
+
+    def check(self, options: Options) -> None:
+        """Refuse what the model cannot take, and count the clusters if it has any."""
+        if self.confounders is None:
+            return
+        is_present = ~(np.isnan(self._x) | np.isnan(self._y))[:, self._rows]
+        is_omitted = self._is_present is not None and self._is_usable.all()
+        self._model.check(options, is_present.any(0) | (not is_omitted))
+        if self.confounders.clusters is not None:
+            is_whole = self.sizes == self._x.shape[1]
+            self.sizes = self._model.count(is_present | is_whole[:, None])
+
     def pairs(self, options: Options, warns: bool = False) -> list[tuple[Integers, Pairs]]:
         """Return the samples that have a correlation, some at a time, with their rows."""
         usable, x, y, is_present = np.arange(len(self._x)), self._x, self._y, self._is_present
         if is_present is not None:
             usable = self._is_usable.nonzero()[0]
             x, y, is_present = x[usable], y[usable], is_present[usable]
+        if self.confounders is not None:
+            x, y = x[:, self._rows], y[:, self._rows]
+            is_other = ~(self.confounders.includes(x) | self.confounders.includes(y))
+            if warns and not is_other.all():
+                warn("an input is itself a covariate, so the correlation is undefined (NaN)")
+            usable, x, y = usable[is_other], x[is_other], y[is_other]
+            is_present = ~(np.isnan(x) | np.isnan(y))
         parts, has_constant = [], False
         for members, pairs in self._model.pair_up(x, y, is_present, options) if len(x) else ():
             in_x, in_y = pairs.constant()
             if np.count_nonzero(is_constant := in_x | in_y):
                 members, pairs, has_constant = members[~is_constant], pairs.take(~is_constant), True
+            if self.confounders is not None and len(members):
+                members, pairs = _without_faults(members, pairs, warns)
             if len(members):
                 parts.append((usable[members], pairs))
         if warns:
@@ -128,6 +164,15 @@ class Samples:
         return values.reshape(self.shape) if self.shape else values.item()
 
 
+def _without_faults(members: Integers, pairs: Pairs, warns: bool) -> tuple[Integers, Pairs]:
+    is_sound = np.ones(len(members), bool)
+    for fault, in_x, in_y in pairs.other_faults():
+        if warns and (in_x | in_y).any():
+            warn(f"the correlation is undefined (NaN), since an input {fault}")
+        is_sound &= ~(in_x | in_y)
+    return members[is_sound], pairs.take(is_sound)
+
+
 def _oriented(x: object, y: object, axis: AxisLike) -> tuple[Floats, Floats, list[Layout]]:
     a, b = as_data("x", x), as_data("y", y)
     for name, side in (("x", a), ("y", b)):
@@ -142,8 +187,11 @@ def _oriented(x: object, y: object, axis: AxisLike) -> tuple[Floats, Floats, lis
 
 def _labels(strata: Any, n: int, layouts: list[Layout]) -> Integers:
     labels = as_labels("strata", strata)
-    rows = [
+    return labels[places_of("strata", strata, len(labels), _inputs(n, layouts), "rows")]
+
+
+def _inputs(n: int, layouts: list[Layout]) -> list[Rows]:
+    return [
         Rows(name, n, layout.axes[-1] if layout.axes else Axis())
         for name, layout in zip("xy", layouts, strict=True)
     ]
-    return labels[places_of("strata", strata, len(labels), rows, "rows")]

@@ -160,6 +160,13 @@ class NullModel(ABC):
     ) -> Iterator[tuple[Integers, Pairs]]:
         """Pair each row of x with that of y. Yield some at a time, with their places."""
 
+    def check(self, options: Options, is_present: Mask) -> None:  # noqa: B027
+        """Refuse options that the model cannot take for a sample that has these rows."""
+
+    def count(self, is_present: Mask) -> Integers:
+        """Return the n of each sample, from the rows that it has."""
+        return np.count_nonzero(is_present, axis=1)
+
     def is_quick(self, columns: Any, options: Options) -> bool:
         """Tell whether the pairs of what `prepare` gave are quick enough for large batches."""
         return options.method not in ("exact", "permutation", "simulated")

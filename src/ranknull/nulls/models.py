@@ -1,13 +1,22 @@
 """Which null model a user's arguments ask for."""
 
 from ranknull.common.types import Integers
+from ranknull.inputs.covariates import NO_REQUEST, Confounders, Request
 from ranknull.nulls.model import NullModel
 from ranknull.nulls.options import Options
 from ranknull.nulls.plain.model import Plain
 
 
-def null_model(strata: Integers | None) -> NullModel:
+def null_model(strata: Integers | None, confounders: Confounders | None = None) -> NullModel:
     """Return the model for each row's stratum (from 0, or -1). One stratum is the plain model."""
+    if confounders is not None and confounders.clusters is not None:
+        from ranknull.nulls.covariates.clusters import Clustered
+
+        return Clustered(confounders.clusters, confounders.covariates)
+    if confounders is not None and confounders.covariates:
+        from ranknull.nulls.covariates.model import with_covariates
+
+        return with_covariates(confounders, strata)
     if strata is None or strata.max() < 1:
         return Plain()
     from ranknull.nulls.stratified.model import Stratified
@@ -15,9 +24,21 @@ def null_model(strata: Integers | None) -> NullModel:
     return Stratified(strata)
 
 
-def check_options(options: Options, strata: object) -> None:
+def check_options(
+    options: Options, strata: object, request: Request = NO_REQUEST
+) -> None:
     """Refuse options that the model cannot take, before any data are read."""
-    if strata is not None:
+    covariate_model, has_clusters = request.checked_model, request.clusters is not None
+    if strata is not None and has_clusters:
+        raise ValueError(
+            "strata test within groups, and clusters between them; choose one. To allow for "
+            "groups of clusters, pass those as a covariate"
+        )
+    if request.covariates is not None:
+        from ranknull.nulls.covariates.model import check_covariates
+
+        check_covariates(options, covariate_model, has_clusters)
+    elif strata is not None:
         from ranknull.nulls.stratified.model import check_strata
 
         check_strata(options)

@@ -23,6 +23,7 @@ from ranknull.nulls.budget import (
     ROUGH_SAMPLING,
     ROUGH_SIMULATION,
     ROUGHER_CURVE,
+    RTOL,
     Budget,
     Tolerance,
 )
@@ -213,6 +214,31 @@ def stratified(method: str, budget: Budget) -> list[Step]:
         "normal": [Step(method, saddlepoint.normal_tails)],
     }
     return by_name.get(method, [_refused("it does not allow for strata")])
+
+
+# Given covariates, the total is a sum over rows, each drawn from a fitted distribution.
+
+
+@lru_cache(maxsize=64)
+def covariates(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.covariates import saddlepoint
+
+    return [
+        # The tolerance is not the budget's, so that a pair has one p-value in any table.
+        Step("saddlepoint", saddlepoint.series_tails, Tolerance(RTOL, of_both_tails=True)),
+        Step("saddlepoint", saddlepoint.tails),
+    ]
+
+
+def separated(method: str, budget: Budget) -> list[Step]:
+    """Return the plan for a column that its covariates leave no other way to be."""
+    return one_value("saddlepoint", budget)
+
+
+def linear_covariates(method: str, budget: Budget) -> list[Step]:
+    from ranknull.nulls.covariates import linear
+
+    return [Step("student", linear.student_tails)]
 
 
 def one_value(method: str, budget: Budget) -> list[Step]:

@@ -12,6 +12,7 @@ from ranknull.batch.pairs.screen import all_results
 from ranknull.batch.pairs.study import Study, StudyOptions
 from ranknull.coefficients.base import Coefficient
 from ranknull.common.types import Seed
+from ranknull.inputs.covariates import Request
 
 __all__ = ["matrix", "pairwise"]
 
@@ -32,6 +33,9 @@ def pairwise(
     rng: Seed = None,
     progress: bool = False,
     strata: Any = None,
+    covariates: Any = None,
+    covariate_model: str = "ordinal",
+    clusters: Any = None,
     confidence_level: float | None = None,
 ) -> pd.DataFrame:
     """Test every pair of variables in a table, or each variable of one against each of another.
@@ -75,6 +79,13 @@ def pairwise(
         A column's name, in either table, or a label for each sample. Samples are then compared
         only with those that have the same label. A Series is matched by its index. Labels without
         ids are an error if they could follow either of two tables whose orders differ.
+    covariates : str, list of str or array_like, optional
+        What to allow for, as in `corr_test`: names of columns in either table, or values that are
+        matched as `strata` is. Samples that lack one are left out, and so is a column that is one.
+    covariate_model : {"ordinal", "linear"}, default "ordinal"
+        As in `corr_test`.
+    clusters : str or array_like, optional
+        A column's name, or a label for each sample. The test is between them, as in `corr_test`.
     confidence_level : float, optional
         Adds each pair's confidence interval at this level, such as 0.95.
 
@@ -85,6 +96,7 @@ def pairwise(
         `coefficient`, `n`, `statistic`, `pvalue`, `pvalue_adjusted`, `log_pvalue`, `method` and
         `note`, and then `ci_low` and `ci_high` if asked for. A pair with a constant variable, or
         with under three complete samples, has NaN for its p-value and a `note` that says why.
+        Its `attrs` name any `covariates`, `covariate_model` and `clusters`.
 
     See Also
     --------
@@ -112,5 +124,6 @@ def pairwise(
         rng=rng,
         confidence_level=confidence_level,
     )
-    study = Study.of(options, table, other, variables=variables, id_column=id_column, strata=strata)
+    request = Request(covariates, covariate_model, clusters)
+    study = Study.of(options, table, other, variables=variables, id_column=id_column, strata=strata, request=request)
     return all_results(study, progress)

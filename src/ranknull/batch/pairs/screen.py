@@ -161,4 +161,6 @@ def stacked(results: list[pd.DataFrame], variables: Variables) -> pd.DataFrame:
     pairs = pd.concat(results, ignore_index=True) if len(results) > 1 else results[0]
     names, split = variables.names, variables.split
     record_variables(pairs, [names[:split], names[split:]] if split else [names])
+    if variables.confounders is not None:
+        pairs.attrs |= variables.confounders.described()
     return pairs

@@ -2,12 +2,15 @@
 
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from ranknull.batch.pairs.inputs import Variables, paired_variables
 from ranknull.common.types import Seed
 from ranknull.inputs import checks
+from ranknull.inputs.covariates import NO_REQUEST, Request
 from ranknull.inputs.names import ADJUSTMENTS, choose
 from ranknull.nulls.budget import Budget
-from ranknull.nulls.models import check_options
+from ranknull.nulls.models import check_options, null_model
 from ranknull.nulls.options import Options, checked_options
 
 # The result takes about 200 bytes a row while it is built.
@@ -65,10 +68,15 @@ class Study(NamedTuple):
         variables: str = "columns",
         id_column: Any = None,
         strata: Any = None,
+        request: Request = NO_REQUEST,
     ) -> Self:
         for test in options.tests:
-            check_options(test, strata)
-        study = cls(paired_variables(table, other, variables, id_column, strata), options)
+            check_options(test, strata, request)
+        study = cls(paired_variables(table, other, variables, id_column, strata, request), options)
+        if (confounders := study.variables.confounders) is not None:
+            model, samples = null_model(study.variables.strata, confounders), study.variables.values.shape[1]
+            for test in options.tests:
+                model.check(test, np.ones(samples, bool))
         if options.threshold is None:
             check_row_count(study.test_count)
         return study

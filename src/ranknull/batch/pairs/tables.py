@@ -1,6 +1,6 @@
 """From one table, in any container, to named rows of numbers."""
 
-from collections.abc import Iterator, KeysView, Mapping, ValuesView
+from collections.abc import Iterator, KeysView, Mapping, Sequence, ValuesView
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,8 @@ class Table(NamedTuple):
     strata: Integers | None = None
     #: The samples as their container labels them, which an id column does not change.
     axis: Axis = Axis()
+    #: The columns that were asked for by name, as they came. They are no variables.
+    aside: Mapping[Any, Any] = {}
 
 
 class _Given(NamedTuple):
@@ -43,7 +45,7 @@ class _Given(NamedTuple):
 
 
 def table_of(
-    name: str, given: Any, in_rows: bool, id_column: Any, fewest: int, strata_name: Any = None
+    name: str, given: Any, in_rows: bool, id_column: Any, fewest: int, strata_name: Any = None, set_aside: Sequence[Any] = ()
 ) -> Table:
     if is_sparse(given):
         return _of_sparse(name, given, in_rows, id_column, fewest)
@@ -56,11 +58,12 @@ def table_of(
         header, index, cells = _with_ids(name, _Given(header, index, cells), id_column)
     count = cells.shape[1] if isinstance(cells, pd.DataFrame) else len(cells)
     labels, is_used = pd.RangeIndex(count) if header is None else header, np.ones(count, bool)
-    strata = None
-    if not in_rows and strata_name is not None and strata_name in labels:
-        is_used[place := int(labels.get_indexer_for([strata_name])[0])] = False
-        column = cells.iloc[:, place] if isinstance(cells, pd.DataFrame) else cells[place]
-        strata = as_labels("strata", column)
+    aside = {}
+    for label in () if in_rows else (strata_name, *set_aside):
+        if label is not None and label in labels:
+            is_used[place := int(labels.get_indexer_for([label])[0])] = False
+            aside[label] = cells.iloc[:, place] if isinstance(cells, pd.DataFrame) else cells[place]
+    strata = as_labels("strata", aside[strata_name]) if strata_name in aside else None
     blocks = list(_blocks(cells, is_used))
     places = np.concatenate([np.zeros(0, int), *(at for at, _ in blocks)])
     is_used[places], order = False, places.argsort()
@@ -69,11 +72,11 @@ def table_of(
     _check_count(name, len(places), 2 if in_rows else fewest)
     labels = labels[places[order]].to_flat_index()
     if not blocks:
-        return Table(labels, index, np.empty((0, _length(cells))), strata, axis)
+        return Table(labels, index, np.empty((0, _length(cells))), strata, axis, aside)
     if not in_rows:
         values = [block.floats(name) for _, block in blocks]
         whole = values[0] if len(values) == 1 else np.concatenate(values)[order]
-        return Table(labels, index, whole, strata, axis)
+        return Table(labels, index, whole, strata, axis, aside)
     rows = joined([block for _, block in blocks]).arranged(lambda values: values[order].T)
     _check_count(name, count := len(rows.values), fewest, "rows")
     names = pd.RangeIndex(count) if index is None else index.to_flat_index()

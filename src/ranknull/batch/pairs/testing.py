@@ -70,7 +70,7 @@ class PairTester:
         takes_least: Callable[[Floats], None] | None = None,
     ) -> None:
         """`takes_least` is given the least attainable p-value of each pair that has a p-value."""
-        self.model, self.notes = null_model(variables.strata), Notes()
+        self.model, self.notes = null_model(variables.strata, variables.confounders), Notes()
         self._variables, self._options, self._budget = variables, options, budget
         self._takes_least, self._tie_watch = takes_least, TieWatch(options)
         values = variables.values
@@ -174,9 +174,10 @@ class PairTester:
     def _undefined(self, x: Integers, y: Integers) -> Outcomes:
         """Return outcomes that have only each pair's n."""
         samples = self._is_present.shape[1]
-        n, note = np.full(len(x), samples), np.zeros(len(x), np.int32)
+        (whole,) = self.model.count(np.ones((1, samples), bool))
+        n, note = np.full(len(x), whole), np.zeros(len(x), np.int32)
         for part in chunks((~(self._is_complete[x] & self._is_complete[y])).nonzero()[0], samples):
-            n[part] = np.count_nonzero(self._is_present[x[part]] & self._is_present[y[part]], 1)
+            n[part] = self.model.count(self._is_present[x[part]] & self._is_present[y[part]])
         return Outcomes.undefined(len(x), self._budget.has_bounds, x=x, y=y, n=n, note=note)
 
     def _testable(self, outcomes: Outcomes) -> Iterator[tuple[Integers, Pairs]]:

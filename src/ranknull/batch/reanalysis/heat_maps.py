@@ -29,7 +29,7 @@ def leading(screen: Screen, by_strength: Outcomes, most: int) -> tuple[Integers,
 
     A table with more than `most` gives those of its strongest pairs.
     """
-    names, _, split, _ = screen.study.variables
+    names, _, split = screen.study.variables[:3]
     count = len(by_strength.x)
     first = np.full(len(names), 2 * count)
     for offset, side in enumerate((by_strength.x, by_strength.y)):
@@ -47,7 +47,7 @@ def leading(screen: Screen, by_strength: Outcomes, most: int) -> tuple[Integers,
 
 def picture(screen: Screen, by_strength: Outcomes) -> dict[str, Any] | None:
     """Clustered, with a pixel for each pair. None if the map with numbers can have them all."""
-    names, _, split, _ = screen.study.variables
+    names, _, split = screen.study.variables[:3]
     if max(split, len(names) - split) <= MOST_WITH_NUMBERS:
         return None
     share = int((_MOST_PIXELS / len(screen.study.options.tests)) ** 0.5)

@@ -40,7 +40,7 @@ def of_study(study: Study, coefficients: list[dict[str, Any]]) -> dict[str, Any]
 
 
 def _of_variables(variables: Variables) -> dict[str, Any]:
-    names, values, split, _ = variables
+    names, values, split = variables[:3]
     count, samples = values.shape
     parts = [_tallies(values[part]) for part in chunks(np.arange(count), samples)]
     present, zeros, distinct, commonest = np.concatenate(parts, axis=1)
@@ -133,7 +133,7 @@ def _strongest(screen: Screen, by_strength: Outcomes, adjusted: Floats) -> list[
 
 
 def _with_numbers(screen: Screen, by_strength: Outcomes, adjusted: Floats) -> dict[str, Any]:
-    names, _, split, _ = screen.study.variables
+    names, _, split = screen.study.variables[:3]
     rows, columns = heat_maps.leading(screen, by_strength, heat_maps.MOST_WITH_NUMBERS)
     at = np.flatnonzero(np.isin(by_strength.x, rows) & np.isin(by_strength.y, columns))
     shown = by_strength.take(at)

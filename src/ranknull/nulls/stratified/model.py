@@ -27,7 +27,7 @@ def check_strata(options: Options) -> None:
 
 class Stratified(NullModel):
     assumption = "Within a stratum, all ways to pair the rows are equally likely."
-    constant_where = "within every stratum"
+    constant_where = "within every stratum (clusters can test it between them)"
     pairs_of = StratifiedPairs
 
     def __init__(self, labels: Integers) -> None:
