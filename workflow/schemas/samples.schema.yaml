@@ -26,6 +26,10 @@ properties:
   variables: { enum: [columns, rows], default: columns }
   ties: { type: string, default: midrank }
   strata: { type: string }
+  covariates: { type: string }
+  covariate_model: { enum: [ordinal, linear] }
+  clusters: { type: string }
+  depth: { type: boolean }
   confidence_level: { type: number, exclusiveMinimum: 0, exclusiveMaximum: 1 }
   adjust: { enum: [bh, bh_discrete, by, holm, bonferroni, none], default: bh }
   threshold: { type: number, exclusiveMinimum: 0, maximum: 1 }

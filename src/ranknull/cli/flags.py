@@ -14,7 +14,7 @@ from ranknull.coefficients.robust_gamma import ORDERINGS
 from ranknull.coefficients.t_norms import T_NORMS
 from ranknull.files import FORMATS, PARQUET, ReadOptions
 from ranknull.files.numerals import to_number, to_whole_number
-from ranknull.inputs.names import ALTERNATIVES, METHODS, TIE_RULES, choose
+from ranknull.inputs.names import ALTERNATIVES, COVARIATE_MODELS, METHODS, TIE_RULES, choose
 
 FILE_HELP = "a CSV, TSV, Excel, Parquet, Stata or SPSS file; - is standard input"
 
@@ -100,6 +100,14 @@ def add_test_of_data(parser: ArgumentParser) -> Any:
         default=[],
         metavar="COLUMN",
         help="compare rows only within its groups, such as sites; a second one is crossed with it",
+    )
+    add_names(group, "--covariates", "allow for these columns: numbers, dates, or words as factors")
+    add_choice(group, "covariate-model", COVARIATE_MODELS, "ordinal")
+    add_value(
+        group,
+        "--clusters",
+        metavar="COLUMN",
+        help="compare its groups with each other, such as subjects with several rows each",
     )
     add_value(
         group,

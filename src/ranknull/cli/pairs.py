@@ -35,6 +35,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rows", action="store_true", help="each row is a variable, and each column a sample"
     )
     group = flags.add_test_of_data(parser)
+    group.add_argument(
+        "--depth", action="store_true", help="allow for each sample's total over FILE's variables"
+    )
     flags.add_choice(group, "adjust", ADJUSTMENTS, "bh")
     flags.add_value(
         group,
@@ -82,6 +85,7 @@ def run(given: Namespace) -> None:
     from ranknull.batch.pairs.screen import COLUMNS, INTERVAL_COLUMNS, all_results
     from ranknull.batch.pairs.study import Study, StudyOptions
     from ranknull.batch.reanalysis.notes import noted
+    from ranknull.files.covariates import CovariateColumns
     from ranknull.files.variables import strata_name
 
     if given.matrix is not None:
@@ -100,7 +104,9 @@ def run(given: Namespace) -> None:
         **flags.options_for_data(given),
     )
     with noted(shows=True) as notes:
-        study = Study.of(questions, *_variables(paths, given), strata=strata_name(given.strata))
+        allowed = CovariateColumns(given.covariates, given.clusters, given.depth)
+        frames, request = _variables(paths, given, allowed), allowed.request(given.covariate_model)
+        study = Study.of(questions, *frames, strata=strata_name(given.strata), request=request)
         is_long = study.variables.pair_count >= MIN_PAIRS_FOR_LOGGED_PROGRESS
         progress = sys.stderr.isatty() or is_long
         if given.report is None:
@@ -109,7 +115,7 @@ def run(given: Namespace) -> None:
             result = pairs_report.results_with_report(given, paths, study, notes, progress)
     if undefined := int(result["pvalue"].isna().sum()):
         messages.note(f"no p-value for {messages.counted(undefined, 'pair')}; see the notes.")
-    if study.variables.strata is not None and (level := study.options.level):
+    if study.variables.strata is not None and request.is_empty and (level := study.options.level):
         ends = result["ci_low"], result["ci_high"]
         messages.note_intervals_in_strata(result["pvalue_adjusted"], *ends, level)
     if given.matrix is not None:
@@ -126,7 +132,7 @@ def _as_matrix(pairs: Any, value: str) -> Any:
     return matrix(pairs, value).reset_index(names="")
 
 
-def _variables(paths: list[str], given: Namespace) -> list[Any]:
+def _variables(paths: list[str], given: Namespace, allowed: Any) -> list[Any]:
     from ranknull.files.variables import variable_frames
 
     return variable_frames(
@@ -137,6 +143,7 @@ def _variables(paths: list[str], given: Namespace) -> list[Any]:
         exclude=given.exclude,
         samples=given.samples,
         strata=given.strata,
+        allowed=allowed,
         report=warnings.warn,
     )
 

@@ -49,24 +49,64 @@ def run(given: Namespace) -> None:
     names = {"x": table.find(given.x), "y": table.find(given.y)}
     (factors,) = strata_columns([table], given.strata)
     labels = list(zip(*map(table.groups, factors), strict=True))
-    strata = as_labels("strata", labels) if factors else None
-    note_repeated_ids(table, factors)
-    x, y, strata = _complete_rows(table, strata, names["x"], names["y"])
-    if (x == x[0]).all() or (y == y[0]).all():  # `_complete_rows` has said so
+    strata: Any = as_labels("strata", labels) if factors else None
+    allowed, aside = _allowed_for(table, given)
+    note_repeated_ids(table, factors + aside)
+    if allowed:
+        # Each column is fitted on all of its own rows, as it is by `pairs`.
+        x, y = (table.numbers(name, as_recorded=True) for name in names.values())
+        strata = labels if factors else None
+    else:
+        x, y, strata = _complete_rows(table, strata, names["x"], names["y"])
+    if not allowed and ((x == x[0]).all() or (y == y[0]).all()):  # `_complete_rows` has said so
         warnings.simplefilter("ignore", ConstantInputWarning)
     rows = []
     for coefficient in coefficients:
         with progress.bar(1, sys.stderr.isatty(), bar_format=_BAR, leave=False):
-            result = corr_test(x, y, coefficient, strata=strata, **flags.options_for_data(given))
+            result = corr_test(x, y, coefficient, strata=strata, **allowed, **flags.options_for_data(given))
         rows.append(names | _fields(result, len(table), given.confidence_level))
+        if allowed:
+            rows[-1] |= _described(result, x, y, allowed)
         if strata is not None:
             rows[-1]["strata"] = strata_name(factors)
+        if strata is not None and not allowed:
             ends = rows[-1]["confidence_low"], rows[-1]["confidence_high"]
             messages.note_intervals_in_strata(result.pvalue, *ends, given.confidence_level)
     if output.is_for_people(given):
         output.write_paragraphs(given, list(map(_paragraph, rows)), [given.file])
     else:
         output.write_table(given, rows, [given.file])
+
+
+def _allowed_for(table: "files.Table", given: Namespace) -> tuple[dict[str, Any], list[str]]:
+    """Return the keywords of `corr_test` for any covariates and clusters, and their columns."""
+    if not (given.covariates or given.clusters):
+        return {}, []
+    from ranknull.files.covariates import CovariateColumns, columns_of
+    from ranknull.files.variables import cluster_columns, covariate_columns
+
+    (covariates,) = covariate_columns([table], given.covariates)
+    (clusters,) = cluster_columns([table], given.clusters)
+    allowed = CovariateColumns()
+    allowed.keep([columns_of(table, covariates, clusters)])
+    values, model, labels = allowed.request(given.covariate_model)
+    keywords = {"covariates": values, "covariate_model": model, "clusters": labels}
+    return keywords | {"nan_policy": "omit"}, covariates + clusters
+
+
+def _described(
+    result: CorrelationResult, x: Floats, y: Floats, allowed: dict[str, Any]
+) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    if result.covariates:
+        fields = {"covariates": ", ".join(result.covariates), "covariate_model": result.covariate_model}
+    if result.clusters:
+        import pandas as pd
+
+        columns = [x, y, allowed["clusters"], *(allowed["covariates"] or {}).values()]
+        dropped = np.count_nonzero(np.any(list(map(pd.isna, columns)), axis=0))
+        fields |= {"clusters": result.clusters, "n_dropped": int(dropped)}
+    return fields
 
 
 def _complete_rows(
@@ -114,7 +154,10 @@ def _fields(result: CorrelationResult, rows_read: int, level: float) -> dict[str
 def _paragraph(row: output.Row) -> tuple[str, output.Row]:
     heading = f"{output.title(row['coefficient'])} of {row['x']} and {row['y']}"
     heading += f" within {row['strata']}" if "strata" in row else ""
-    size = f"{row['n']}"
+    heading += f" between the clusters of {row['clusters']}" if "clusters" in row else ""
+    if "covariates" in row:
+        heading += f", given {row['covariates']} ({row['covariate_model']} model)"
+    size = f"{row['n']}" + " clusters" * ("clusters" in row)
     if row["n_dropped"]:
         size += f" ({messages.counted(row['n_dropped'], 'incomplete row')} dropped)"
     if math.isnan(row["statistic"]):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ranknull.common.warnings import warn
 
 from .annotations import note_ids, note_odd_samples, note_repeated_ids
+from .covariates import CovariateColumns, columns_of
 from .errors import InputError, counted, listed, shown
 from .matching import Ids, match, numbered_ids, partners
 from .names import folded
@@ -31,6 +32,7 @@ def variable_frames(
     exclude: Sequence[str] = (),
     samples: Sequence[str] = (),
     strata: str | Sequence[str] | None = None,
+    allowed: CovariateColumns | None = None,
     has_partner: bool = False,
     report: Callable[[str], object] | None = None,
 ) -> list[pd.DataFrame]:
@@ -41,7 +43,7 @@ def variable_frames(
     header has the sample ids. `has_partner` says that a lone table is paired with another.
     `samples` picks the columns of a table that is turned. The three lists may have wildcards.
     The variables that `strata` names are crossed. They come last in their frames, as one column
-    of labels under the name that `strata_name` gives.
+    of labels under the name that `strata_name` gives. The columns that `allowed` names go to it.
 
     Whatever the user should know is a warning. The line that says what was taken goes to `report`
     or, without one, is a warning only if something was left out or worked out.
@@ -55,7 +57,9 @@ def variable_frames(
     if id_column is not None:
         _picked(tables, [id_column], may_be_lists=False)
     crossed, strata = [strata] if isinstance(strata, str) else strata or [], strata_name(strata)
-    wanted = [*_split(tables, names), *_split(tables, crossed)]
+    allowed = allowed or CovariateColumns()
+    grouping = [allowed.clusters] if allowed.clusters else []
+    wanted = _split(tables, [*names, *crossed, *allowed.covariates, *grouping])
     asked = {own for table in tables for name in wanted for own in table.matching(name)}
     matched = match(tables, id_column, in_rows, asked) if len(tables) == 2 else None
 
@@ -69,7 +73,9 @@ def variable_frames(
 
     frames, omissions = [], []
     factors = strata_columns(views, crossed, may_be_absent=has_partner)
-    chosen = _picked(views, names)
+    chosen, beside = _picked(views, names), []
+    covariates = covariate_columns(views, allowed.covariates, may_be_absent=has_partner)
+    clusters = cluster_columns(views, allowed.clusters, may_be_absent=has_partner)
     for at, (view, picked) in enumerate(zip(views, chosen, strict=True)):
         # Ids that were only found, such as dates, may also be asked for as a variable.
         ids = None if turns[at] else matched[at].column if matched and not picked else named[at]
@@ -79,18 +85,25 @@ def variable_frames(
         text = [name for name in picked if name not in stated | unused and view.is_text(name)]
         unwanted = {*text, *unused} - stated
         columns = [name for name in picked if name not in unwanted] if picked else None
-        frame, skipped = view.numeric(ids, names=columns, as_recorded=True, without=factors[at])
+        aside = [*factors[at], *covariates[at], *clusters[at]]
+        frame, skipped = view.numeric(ids, names=columns, as_recorded=True, without=aside)
+        every = None
+        if allowed.has_depth and at == 0:
+            own_ids = None if turns[0] else matched[0].column if matched else named[0]
+            every = view.numeric(own_ids, as_recorded=True, without=aside)[0] if picked else frame
+        beside.append(columns_of(view, covariates[at], clusters[at], every))
         min_variables = 1 if has_partner or len(tables) == 2 else 2
-        if factors[at]:
+        if aside:
             min_variables = 2 * (min_variables - 1)  # of two files, one may hold nothing else
         _require(min_variables, view, frame, skipped + text, picked)
         if not turns[at]:
             note_ids(view, frame.drop(columns=list(stated), errors="ignore"))
         if not turns[at] and not matched:
-            note_repeated_ids(view, factors[at])
+            note_repeated_ids(view, aside)
         frames.append(frame.assign(**{name: view.groups(name) for name in factors[at]}))
-        omissions.append(_omissions(tables[at], view, [ids, *stated, *factors[at]], skipped + text))
+        omissions.append(_omissions(tables[at], view, [ids, *stated, *aside], skipped + text))
     how = f", matched by {matched[0]} and {matched[1]}" if matched else ""
+    allowed.keep(_aligned(views, beside, matched, [[], []]) if matched else beside)
     if matched:
         frames = _aligned(views, frames, matched, omissions)
     elif len(tables) == 2:
@@ -109,6 +122,7 @@ def variable_frames(
         for table, turn, frame, omitted in zip(tables, turns, frames, omissions, strict=True)
     ]
     within = f", in the strata of {shown(strata)}" if strata else ""
+    within += allowed.phrase
     line = f"took {', '.join(parts)}, and {counted(len(frames[0]), 'sample')}{how}{within}."
     if report:
         report(line)
@@ -129,6 +143,23 @@ def strata_columns(
     if may_be_absent:
         strata = [name for name in strata if any(name in table for table in tables)]
     return _picked(tables, _split(tables, strata), may_be_lists=False)
+
+
+def covariate_columns(
+    tables: Sequence[Table], names: Sequence[str], *, may_be_absent: bool = False
+) -> list[list[str]]:
+    """Return each table's covariates."""
+    return _picked(tables, [n for n in names if not may_be_absent or any(n in t for t in tables)])
+
+
+def cluster_columns(
+    tables: Sequence[Table], name: str | None, *, may_be_absent: bool = False
+) -> list[list[str]]:
+    """Return each table's column of clusters, if it has it."""
+    columns = strata_columns(tables, [name] if name else [], may_be_absent=may_be_absent)
+    if len({folded(own) for some in columns for own in some}) > 1:
+        raise InputError("--clusters takes one column.")
+    return columns
 
 
 def _with_crossed(

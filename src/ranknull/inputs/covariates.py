@@ -9,9 +9,8 @@ from ranknull.common.types import Floats, Integers, Mask
 from ranknull.inputs.alignment import Rows, axes_of, places_of
 from ranknull.inputs.containers import as_data, is_sparse, named_columns
 from ranknull.inputs.labels import as_labels
-from ranknull.inputs.names import choose
+from ranknull.inputs.names import COVARIATE_MODELS, choose
 
-COVARIATE_MODELS = ("ordinal", "linear")
 
 
 class Covariate(NamedTuple):

@@ -6,6 +6,7 @@ ALTERNATIVES = ("two-sided", "greater", "less")
 APPROXIMATIONS = ("saddlepoint", "vggfr", "pearson_curve", "student", "normal")
 METHODS = ("auto", "exact", *APPROXIMATIONS, "permutation", "mixture", "simulated")
 NAN_POLICIES = ("propagate", "omit", "raise")
+COVARIATE_MODELS = ("ordinal", "linear")
 ADJUSTMENTS = ("bh", "by", "holm", "bonferroni", "none", "bh_discrete")
 TIE_RULES = ("midrank", "midrank_raw", "woodbury", "gideon_hollister", "gini_weighted", "dubois")
 

@@ -147,19 +147,23 @@ def _read_files(
     if not paths:
         return {}
     from ranknull.files import read_table
+    from ranknull.files.covariates import CovariateColumns
     from ranknull.files.matching import match
     from ranknull.files.variables import variable_frames
 
     tables = [read_table(path) for path in paths.values()]
+    named = [one for one in names_in(request._replace(clusters=None)) if isinstance(one, str)]
+    allowed = CovariateColumns(named, request.clusters if isinstance(request.clusters, str) else None)
     frames = variable_frames(
         tables,
         id_column=id_column,
         in_rows=in_rows,
         has_partner=len(given) > len(paths),
         strata=strata_name if isinstance(strata_name, str) else None,
-        covariates=[one for one in names_in(request._replace(clusters=None)) if isinstance(one, str)],
-        clusters=request.clusters if isinstance(request.clusters, str) else None,
+        allowed=allowed,
     )
+    labels = {} if allowed.labels is None else {allowed.clusters: allowed.labels.to_numpy()}
+    frames[0] = frames[0].assign(**allowed.values | labels)
     # The frames no longer show the second file's own order, which that argument may have.
     if by_position and len(tables) == 2 and (ids := match(tables, id_column, in_rows, ())):
         first, second = (one.labels for one in ids)

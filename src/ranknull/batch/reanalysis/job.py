@@ -25,7 +25,7 @@ from ranknull.files import read_table, write_rows, write_text
 
 _FLAG = re.compile(
     r"(?<= --)(?:delimiter|decimal|encoding|sheet|\w+-row|id|columns|missing|exclude|order"
-    r"|where|samples|drop-flags)\b"
+    r"|where|samples|drop-flags|covariates|covariate-model|clusters|depth)\b"
 )
 
 

@@ -25,6 +25,7 @@ def questions_of(row: sheet.Row) -> StudyOptions:
 
 def study_of(row: sheet.Row) -> Study:
     """Reads the row's files. What the user should know of them comes as warnings."""
+    allowed = sheet.allowed_for(row)
     frames = variable_frames(
         read_tables(sheet.paths_of(row), sheet.read_options_of(row)),
         id_column=row.get("id"),
@@ -33,6 +34,8 @@ def study_of(row: sheet.Row) -> Study:
         exclude=[row["exclude"]] if "exclude" in row else [],
         samples=[row["samples"]] if "samples" in row else [],
         strata=row.get("strata"),
+        allowed=allowed,
         report=warnings.warn,
     )
-    return Study.of(questions_of(row), *frames, strata=row.get("strata"))
+    request = allowed.request(row.get("covariate_model", "ordinal"))
+    return Study.of(questions_of(row), *frames, strata=row.get("strata"), request=request)

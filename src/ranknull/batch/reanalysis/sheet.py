@@ -14,13 +14,15 @@ from ranknull.batch.settings import named_coefficients
 from ranknull.coefficients.base import Coefficient
 from ranknull.files import InputError, ReadOptions, Table, read_table
 from ranknull.files.columns import proven_mark
+from ranknull.files.covariates import CovariateColumns
 from ranknull.files.errors import listed, shown
 from ranknull.files.names import folded, nearest
 from ranknull.files.numerals import MISSING, to_number, to_whole_number
 from ranknull.files.source import is_readable_file
+from ranknull.inputs.covariates import Request
 from ranknull.inputs.names import choose
+from ranknull.nulls.models import check_options
 from ranknull.nulls.options import checked_options
-from ranknull.nulls.stratified.model import check_strata
 from ranknull.tables.manifest import sha256
 
 # A row with the schema's defaults filled in, as plain values that Snakemake can compare.
@@ -31,6 +33,7 @@ _GAMMA_SETTINGS = ("ordering", "tnorm", "radius")
 _ONLY_FOR_PAIRS = (
     *("other", "columns", "id", "variables", "ties", "adjust", "threshold", "resamples"),
     *("exclude", "samples", "order", "strata", "confidence_level", *_GAMMA_SETTINGS),
+    *("covariates", "covariate_model", "clusters", "depth"),
 )
 # Here "NA" and "." mean what they say.
 _LITERAL = ("name", "decimal", "missing")
@@ -95,8 +98,11 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any], decimal: s
         raise ValueError("".join(f"{key}: " for key in error.path) + error.message)
     coefficients = coefficients_of(row)
     checked_options(coefficients[0], row["alternative"], row["method"], row["ties"])
-    for coefficient in coefficients if "strata" in row else ():
-        check_strata(checked_options(coefficient, ties=row["ties"]))
+    has_covariates = "covariates" in row or row.get("depth") or None
+    request = Request(has_covariates, row.get("covariate_model", "ordinal"), row.get("clusters"))
+    for coefficient in coefficients:
+        options = checked_options(coefficient, method=row["method"], ties=row["ties"])
+        check_options(options, row.get("strata"), request)
     read_options_of(row)
     if row["job"] == "recheck":
         if len(coefficients) > 1:
@@ -129,6 +135,11 @@ def _typed(key: str, text: str, rule: Mapping[str, Any], decimal: str | None) ->
 
 def coefficients_of(row: Row) -> list[Coefficient]:
     return named_coefficients([row["coefficients"]], **{k: row.get(k) for k in _GAMMA_SETTINGS})
+
+
+def allowed_for(row: Row) -> CovariateColumns:
+    names = [row["covariates"]] if "covariates" in row else []
+    return CovariateColumns(names, row.get("clusters"), row.get("depth", False))
 
 
 def read_options_of(row: Row) -> ReadOptions:

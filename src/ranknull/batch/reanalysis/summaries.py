@@ -34,6 +34,7 @@ def of_study(study: Study, coefficients: list[dict[str, Any]]) -> dict[str, Any]
         "threshold": None if threshold == 1 else threshold,
         "level": level or _USUAL_LEVEL,
         "strata": 0 if strata is None else len(np.unique(strata)),
+        **(confounders.described() if (confounders := study.variables.confounders) else {}),
         "data": _of_variables(study.variables),
         "coefficients": coefficients,
     }

@@ -19,9 +19,9 @@ _LARGEST_EXACT_N = 33
 
 
 def usual_test(screen: Screen) -> str | None:
-    """Its name, t or kendall, if there is one. Neither knows of strata."""
+    """Its name, t or kendall, if there is one. Neither knows of strata or covariates."""
     name = screen.options.coefficient.name
-    if screen.study.variables.strata is not None:
+    if screen.study.variables.strata is not None or screen.study.variables.confounders:
         return None
     return "t" if name in _TESTED_BY_T else name if name == "kendall" else None
 

@@ -3,19 +3,16 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermevander
 from scipy.special import ndtri
 
 from ranknull.common.types import Floats
 from ranknull.inputs.covariates import Covariate
 
-#: A natural cubic spline's knots, as normal scores, once each number has so many rows to itself.
-#: What a fit misses of a curve is shared by all columns, and shows more as the rows grow.
-_KNOTS = {
-    1000: (-2.2, -1.4, -0.7, -0.2, 0.2, 0.7, 1.4, 2.2),
-    300: (-1.8, -0.8, 0.0, 0.8, 1.8),
-    100: (-1.6, -0.5, 0.5, 1.6),
-    30: (-1.3, 0.0, 1.3),
-}
+#: The degree of the polynomial in a number's normal scores, once each number has so many rows.
+#: What a fit misses of a curve is shared by all columns, and shows more as the rows grow. On a
+#: U-shaped effect, a natural spline of as many terms missed more.
+_DEGREES = {2000: 6, 250: 5, 120: 4, 70: 3, 24: 2}
 #: A direction of the terms with less than this share of the largest is rounding error.
 _RANK_RTOL = 1e-9
 
@@ -40,18 +37,12 @@ def rows_for_each_number(covariates: Sequence[Covariate], n: int) -> float:
 
 
 def smooth_terms(covariate: Covariate, rows: float) -> Floats:
-    """Return a number's normal scores, with a spline of them if it has so many rows to spare."""
+    """Return a number's normal scores, and as many of their powers as so many rows can spare."""
     if covariate.is_factor:
         return indicators(covariate)
-    scores = ndtri(midranks(covariate.values[None]).T / (len(covariate.values) + 1))
-    knots = np.array(next((knots for least, knots in _KNOTS.items() if rows >= least), ()))
-    if not len(knots):
-        return scores
-    if covariate.codes.max() < len(knots):  # a curve could pass through every value
-        return indicators(covariate)
-    cubes = np.maximum(scores - knots, 0) ** 3
-    pieces = (cubes[:, :-1] - cubes[:, -1:]) / (knots[-1] - knots[:-1])
-    return np.hstack([scores, pieces[:, :-1] - pieces[:, -1:]])
+    scores = ndtri(midranks(covariate.values[None])[0] / (len(covariate.values) + 1))
+    degree = next((degree for least, degree in _DEGREES.items() if rows >= least), 1)
+    return hermevander(scores, min(degree, covariate.codes.max()))[:, 1:]
 
 
 def basis(terms: Sequence[Floats], n: int) -> Floats:

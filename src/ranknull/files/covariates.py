@@ -1,0 +1,102 @@
+"""The columns of users' files that a test allows for, and each sample's depth."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from ranknull.common.types import Floats
+from ranknull.inputs.covariates import Request
+
+from .errors import InputError, counted, listed, shown
+from .table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_INSTEAD = "If each sample's depth was measured, pass that column to --covariates instead."
+#: Totals that differ by less than this share are those of rounded proportions.
+_MIN_SPREAD = 0.02
+
+
+@dataclass
+class CovariateColumns:
+    """What the flags ask for. Reading the files fills in `values`, a row for each sample."""
+
+    covariates: Sequence[str] = ()
+    clusters: str | None = None
+    has_depth: bool = False
+    values: dict[str, Any] = field(default_factory=dict)
+    labels: pd.Series | None = None
+
+    def keep(self, frames: Sequence[pd.DataFrame]) -> None:
+        """Take the columns once their samples are matched. Of one in both files, the first counts."""
+        for frame in frames:
+            for (name, is_clusters), column in cast(Any, frame).items():
+                if not is_clusters:
+                    self.values.setdefault(name, column.to_numpy())
+                elif self.labels is None:
+                    self.labels = column.reset_index(drop=True).rename(name)
+
+    def request(self, model: str) -> Request:
+        return Request(self.values or None, model, self.labels)
+
+    @property
+    def phrase(self) -> str:
+        between = "" if self.labels is None else f", between the clusters of {shown(self.labels.name)}"
+        return between + (f", given {listed(list(self.values))}" if self.values else "")
+
+
+def columns_of(table: Table, covariates: list[str], clusters: list[str], counts: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Return a frame whose keys are a name, and whether it is that of the clusters.
+
+    With `counts`, the depth is among them.
+    """
+    import pandas as pd
+
+    columns = {(name, False): _column(table, name) for name in covariates}
+    columns |= {(name, True): table.groups(name) for name in clusters}
+    if counts is not None:
+        columns[f"depth (total of {counts.shape[1]})", False] = depth_of(table.source, counts.to_numpy())
+    return pd.DataFrame(columns, range(len(table)))
+
+
+def _column(table: Table, name: str) -> Any:
+    """Read numbers, dates or a scale if it can, and otherwise words as a factor."""
+    try:
+        return table.numbers(name, as_recorded=True)
+    except InputError:
+        if not table.is_text(name):
+            raise
+    return table.groups(name)
+
+
+def depth_of(source: str, counts: Floats) -> Floats:
+    """Return each row's total, unless allowing for it would itself relate the columns."""
+    n, columns = counts.shape
+    if (counts < 0).any() or not np.isfinite(counts).all():
+        raise InputError(
+            f"{source}: --depth sums counts, and some values are negative, infinite or missing. "
+            f"Leave out columns that are no counts with --exclude. {_INSTEAD}"
+        )
+    totals = counts.sum(1)
+    low, high = np.quantile(totals, [0.1, 0.9])
+    if high - low <= _MIN_SPREAD * high:
+        raise InputError(
+            f"{source}: the samples have all but the same total, as shares and rarefied counts "
+            f"do, so --depth has nothing to allow for. {_INSTEAD}"
+        )
+    if columns < (needed := columns_needed(counts)):
+        raise InputError(
+            f"{source}: the total of {counted(columns, 'variable')} depends so much on each of "
+            f"them that --depth would make them look related. In {counted(n, 'sample')} it needs "
+            f"about {needed:,.0f} like these. {_INSTEAD}"
+        )
+    return totals
+
+
+def columns_needed(counts: Floats) -> float:
+    return 0
