@@ -29,6 +29,7 @@ TOPICS = {
     "tied_accuracy": "Accuracy with ties",
     "intervals": "Confidence intervals",
     "strata": "Strata and sparse studies",
+    "covariates": "Covariates and clusters",
 }
 INTRODUCTION = """# Benchmarks
 

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 _INSTEAD = "If each sample's depth was measured, pass that column to --covariates instead."
 #: Totals that differ by less than this share are those of rounded proportions.
 _MIN_SPREAD = 0.02
+#: Past either limit, simulated tests at 0.001 rejected over twice as often as they should.
+_COLUMNS_FOR_ROOT_N, _MAX_SHIFT = 5, 0.25
+_COLUMNS_SAMPLED = 300
 
 
 @dataclass
@@ -89,14 +92,30 @@ def depth_of(source: str, counts: Floats) -> Floats:
             f"{source}: the samples have all but the same total, as shares and rarefied counts "
             f"do, so --depth has nothing to allow for. {_INSTEAD}"
         )
-    if columns < (needed := columns_needed(counts)):
+    if columns < _COLUMNS_FOR_ROOT_N * np.sqrt(n) or _false_shift(counts[totals > 0]) > _MAX_SHIFT:
         raise InputError(
-            f"{source}: the total of {counted(columns, 'variable')} depends so much on each of "
-            f"them that --depth would make them look related. In {counted(n, 'sample')} it needs "
-            f"about {needed:,.0f} like these. {_INSTEAD}"
+            f"{source}: too few columns make up most of the total, of {counted(columns, 'variable')} "
+            f"in {counted(n, 'sample')}, so --depth would itself make them look related. {_INSTEAD}"
         )
     return totals
 
 
-def columns_needed(counts: Floats) -> float:
-    return 0
+def _false_shift(counts: Floats) -> float:
+    """Estimate by how many standard errors the noise of the total moves an unrelated pair's r.
+
+    A total is the depth times a noise from its largest columns. A column that follows depth keeps
+    some of that noise once the total is allowed for, and so does every other.
+    """
+    from ranknull.nulls.covariates.terms import midranks
+
+    totals, rng = counts.sum(1), np.random.default_rng(0)
+    largest = np.argsort((1 / totals) @ counts)[-_COLUMNS_SAMPLED:]
+    shares = np.sort(counts[:, largest] / totals[:, None], axis=0)
+    unrelated = np.concatenate([rng.permuted(shares, axis=0).sum(1) for _ in range(8)])
+    noise = np.log(np.maximum(unrelated + 1 - shares.sum(1).mean(), 0.01)).var()
+    varying = np.flatnonzero(np.ptp(counts, axis=0))
+    ranks = midranks(counts[:, varying[:: -(-len(varying) // _COLUMNS_SAMPLED)]].T)
+    squares = np.minimum(np.corrcoef(np.log(totals), ranks)[0, 1:] ** 2, 0.999)
+    # Totals that are mostly noise say little of depth, and the columns then hardly follow them.
+    share = min(noise / max(np.log(totals).var(), 1e-12), 0.5)
+    return float(np.sqrt(len(totals)) * share * np.mean(squares / (1 - squares)))

@@ -11,6 +11,7 @@ from ranknull.building.fits import job_seed
 from ranknull.coefficients import RANK_COEFFICIENTS
 from ranknull.plots._captions import paragraph
 from ranknull.plots._critical_values import critical_values_page
+from ranknull.plots._depth import unequal_depth_page
 from ranknull.plots._export import CAPTION, FORMATS, export
 from ranknull.plots._false_discoveries import false_discoveries_page
 from ranknull.plots._footrule_variance import footrule_variance_page
@@ -45,6 +46,7 @@ _SIMULATED: dict[str, Callable[..., Page]] = {
     "power": power_page,
     "tied_size": lambda seeds: tied_size_page(seeds()),
     "false_discoveries": lambda seeds: false_discoveries_page(seeds()),
+    "unequal_depth": lambda seeds: unequal_depth_page(seeds()),
 }
 FIGURES = (*_FOR_EACH_COEFFICIENT, *_COMPUTED, *_SIMULATED)
 

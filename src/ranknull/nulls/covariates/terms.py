@@ -12,7 +12,7 @@ from ranknull.inputs.covariates import Covariate
 #: The degree of the polynomial in a number's normal scores, once each number has so many rows.
 #: What a fit misses of a curve is shared by all columns, and shows more as the rows grow. On a
 #: U-shaped effect, a natural spline of as many terms missed more.
-_DEGREES = {2000: 6, 250: 5, 120: 4, 70: 3, 24: 2}
+_DEGREES = {250: 5, 120: 4, 70: 3, 24: 2}
 #: A direction of the terms with less than this share of the largest is rounding error.
 _RANK_RTOL = 1e-9
 
