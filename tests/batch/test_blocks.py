@@ -119,6 +119,15 @@ def test_several_coefficients_with_intervals(split_alike):
     assert_as_pairwise(folder, rn.pairwise(awkward_table(9, 6), names, **options))
 
 
+@pytest.mark.parametrize(
+    "given", [{"covariates": "v0"}, {"covariates": "v0", "covariate_model": "linear"}, {"clusters": "id"}]
+)
+def test_covariates_and_clusters(split_alike, given):
+    table = awkward_table(30).assign(id=np.arange(30) % 13)
+    _, folder = split_alike(table, **given)
+    assert_as_pairwise(folder, rn.pairwise(table, **given))
+
+
 def test_two_tables_within_strata(split_alike, tmp_path):
     table = awkward_table(10).assign(site=list("ab") * 5)
     table.iloc[:, 5:].to_csv(tmp_path / "other.csv", index=False)

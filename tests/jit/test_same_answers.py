@@ -50,6 +50,8 @@ def jobs():
         for n, method in (18, "exact"), (90, "saddlepoint"), (12, "simulated"):
             yield partial(result, sample(n, 3), name, strata=np.arange(n) % 3, method=method)
         yield partial(result, sample(80, 9), name, strata=np.arange(80) % 16)
+    for data in sparse(30), sample(12, 30, 0.3):
+        yield partial(result, data, "spearman", covariates=np.arange(len(data[0])) % 7)
     for name in "gini", "footrule", "gaussian":
         yield partial(result, sample(10, 4), name, method="exact")
         yield partial(result, sample(80, 4), name, method="saddlepoint")

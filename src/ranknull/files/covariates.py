@@ -113,6 +113,9 @@ def _false_shift(counts: Floats) -> float:
     shares = np.sort(counts[:, largest] / totals[:, None], axis=0)
     unrelated = np.concatenate([rng.permuted(shares, axis=0).sum(1) for _ in range(8)])
     noise = np.log(np.maximum(unrelated + 1 - shares.sum(1).mean(), 0.01)).var()
+    # Shares near 1 hide their noise, which shows in what the largest three leave to the rest.
+    if (rest := 1 - counts[:, largest[-3:]].sum(1) / totals).mean() < 0.5:
+        noise = max(noise, np.log(np.maximum(rest, 1e-6)).var())
     varying = np.flatnonzero(np.ptp(counts, axis=0))
     ranks = midranks(counts[:, varying[:: -(-len(varying) // _COLUMNS_SAMPLED)]].T)
     squares = np.minimum(np.corrcoef(np.log(totals), ranks)[0, 1:] ** 2, 0.999)

@@ -15,7 +15,7 @@ from ranknull.jit import compiled, inner
 
 #: The penalty on the squared slopes, which keeps them finite where the terms separate a column.
 RIDGE = 0.1
-FITTED, SEPARATED, FAILED = range(3)
+FITTED, SEPARATED, FAILED, CONSTANT_IN_STRATA = range(4)
 _MAX_PASSES, _LAST_GAIN = 200, 1e-6
 
 

@@ -10,6 +10,7 @@ from ranknull.common.warnings import warn
 from ranknull.inputs.covariates import Confounders, Covariate
 from ranknull.inputs.sparse_rows import SparseRows
 from ranknull.nulls.covariates.columns import FittedColumns
+from ranknull.nulls.covariates.cumulative_logit import CONSTANT_IN_STRATA
 from ranknull.nulls.covariates.linear import LinearColumns, LinearPairs, linear_terms
 from ranknull.nulls.covariates.pairs import ResidualPairs, fewest_rows
 from ranknull.nulls.covariates.terms import basis, rows_for_each_number, smooth_terms
@@ -29,14 +30,14 @@ class Ordinal(NullModel):
     # A pair's sums take as much memory as so many designs.
     designs_per_pair = 2
 
-    def __init__(self, terms: Floats) -> None:
-        self.terms = terms
+    def __init__(self, terms: Floats, strata: Integers | None = None) -> None:
+        self.terms, self.strata = terms, strata
 
     @classmethod
-    def of(cls, covariates: Sequence[Covariate]) -> "Ordinal":
+    def of(cls, covariates: Sequence[Covariate], strata: Integers | None) -> "Ordinal":
         n = len(covariates[0].values)
         rows = rows_for_each_number(covariates, n)
-        return cls(basis([smooth_terms(one, rows) for one in covariates], n))
+        return cls(basis([smooth_terms(one, rows) for one in covariates], n), strata)
 
     def check(self, options: Options, is_present: Mask) -> None:
         check_fitted(options, "saddlepoint")
@@ -44,7 +45,15 @@ class Ordinal(NullModel):
         _check_rows(np.count_nonzero(is_present), fewest_rows(terms), terms)
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> FittedColumns:
-        return FittedColumns.of(options, self.terms, table)
+        columns = FittedColumns.of(options, self.terms, table)
+        if self.strata is not None:
+            order = self.strata.argsort()
+            starts = np.unique(self.strata[order], return_index=True)[1]
+            for some in chunks(columns.places, len(order)):
+                values = table[some][:, order]
+                low, high = (end.reduceat(values, starts, axis=1) for end in (np.fmin, np.fmax))
+                columns.fits.status[some[~(high > low).any(1)]] = CONSTANT_IN_STRATA
+        return columns
 
     def pair_up(
         self, x: Floats, y: Floats, is_present: Mask | None, options: Options
@@ -98,6 +107,8 @@ def with_the_same_rows(x: Floats, is_present: Mask | None) -> Iterator[tuple[Int
 def with_covariates(confounders: Confounders, strata: Integers | None) -> NullModel:
     """Return the model in which the strata, if any, are one more factor."""
     covariates = list(confounders.covariates)
+    if strata is not None and not np.ptp(strata):
+        strata = None
     if strata is not None:
         covariates.append(Covariate("strata", strata * 1.0, is_factor=True))
         size = len(strata) / len(np.unique(strata))
@@ -106,7 +117,7 @@ def with_covariates(confounders: Confounders, strata: Integers | None) -> NullMo
                 f"with covariates, strata need {MIN_STRATUM_ROWS} rows each on average, and these "
                 f"have {size:.2g}; leave out the covariates, or use clusters in place of strata"
             )
-    return Linear(covariates) if confounders.model == "linear" else Ordinal.of(covariates)
+    return Linear(covariates) if confounders.model == "linear" else Ordinal.of(covariates, strata)
 
 
 def on_complete_rows(confounders: Confounders, strata: Integers | None) -> tuple[Confounders, Mask]:

@@ -13,12 +13,16 @@ from ranknull.jit.threads import in_parts
 from ranknull.nulls import plans
 from ranknull.nulls.covariates import residuals as at
 from ranknull.nulls.covariates.columns import THREAD_CELLS, FittedColumns
-from ranknull.nulls.covariates.cumulative_logit import FAILED, SEPARATED
+from ranknull.nulls.covariates.cumulative_logit import CONSTANT_IN_STRATA, FAILED, SEPARATED
 from ranknull.nulls.covariates.saddlepoint import ResidualDesigns
 from ranknull.nulls.model import Batch, ColumnPairs, Pairs
 from ranknull.nulls.options import tidy
 
 TOO_FEW_ROWS = "shares too few rows with the other for so many covariates"
+_FAULTS = {
+    "could not be fitted to the covariates": FAILED,
+    "is constant within every stratum (clusters can test it between them)": CONSTANT_IN_STRATA,
+}
 
 
 def fewest_rows(terms: int) -> int:
@@ -59,8 +63,8 @@ class ResidualPairs(ColumnPairs, ModelPairs):
         return in_x, in_y
 
     def other_faults(self) -> Iterator[tuple[str, Mask, Mask]]:
-        has_failed = self.columns.status == FAILED
-        yield "could not be fitted to the covariates", has_failed[self.x], has_failed[self.y]
+        for fault, status in _FAULTS.items():
+            yield fault, self.columns.status[self.x] == status, self.columns.status[self.y] == status
         is_short = self._designs.n < fewest_rows(self.columns.terms.shape[1])
         yield TOO_FEW_ROWS, is_short, is_short
 
