@@ -120,7 +120,8 @@ def test_several_coefficients_with_intervals(split_alike):
 
 
 @pytest.mark.parametrize(
-    "given", [{"covariates": "v0"}, {"covariates": "v0", "covariate_model": "linear"}, {"clusters": "id"}]
+    "given",
+    [{"covariates": "v0"}, {"covariates": "v0", "covariate_model": "linear"}, {"clusters": "id"}],
 )
 def test_covariates_and_clusters(split_alike, given):
     table = awkward_table(30).assign(id=np.arange(30) % 13)

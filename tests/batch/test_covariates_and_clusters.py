@@ -93,6 +93,20 @@ def test_a_separated_column_can_show_nothing(about):
     assert result.method != "exact"
 
 
+def test_variables_that_the_covariates_all_but_determine_get_a_warning(about):
+    x, y = about.age.values + np.random.default_rng(0).normal(size=(2, N))
+    with pytest.warns(UserWarning, match="may be too small"):
+        rn.corr_test(x, y, covariates=about.age)
+
+
+def test_a_rare_variable_is_fitted_in_many_small_strata():
+    rng = np.random.default_rng(0)
+    subject = np.arange(60).repeat(rng.integers(1, 20, 60))
+    logs = 4 * rng.normal(size=(60, 6))[subject] + rng.normal(size=(len(subject), 6))
+    found = rn.pairwise(np.maximum(logs, 0), strata=subject, covariates=rng.random(len(subject)))
+    assert found.pvalue.min(skipna=False) > 0.001
+
+
 def test_a_column_that_cannot_be_tested_costs_only_its_own_pairs(table, about, monkeypatch):
     def fit(terms, fits, places, values):
         cumulative_logit.fit(terms, fits, places, values)

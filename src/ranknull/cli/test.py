@@ -63,7 +63,9 @@ def run(given: Namespace) -> None:
     rows = []
     for coefficient in coefficients:
         with progress.bar(1, sys.stderr.isatty(), bar_format=_BAR, leave=False):
-            result = corr_test(x, y, coefficient, strata=strata, **allowed, **flags.options_for_data(given))
+            result = corr_test(
+                x, y, coefficient, strata=strata, **allowed, **flags.options_for_data(given)
+            )
         rows.append(names | _fields(result, len(table), given.confidence_level))
         if allowed:
             rows[-1] |= _described(result, x, y, allowed)
@@ -99,7 +101,10 @@ def _described(
 ) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if result.covariates:
-        fields = {"covariates": ", ".join(result.covariates), "covariate_model": result.covariate_model}
+        fields = {
+            "covariates": ", ".join(result.covariates),
+            "covariate_model": result.covariate_model,
+        }
     if result.clusters:
         import pandas as pd
 

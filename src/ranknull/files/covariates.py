@@ -49,11 +49,15 @@ class CovariateColumns:
 
     @property
     def phrase(self) -> str:
-        between = "" if self.labels is None else f", between the clusters of {shown(self.labels.name)}"
+        between = (
+            "" if self.labels is None else f", between the clusters of {shown(self.labels.name)}"
+        )
         return between + (f", given {listed(list(self.values))}" if self.values else "")
 
 
-def columns_of(table: Table, covariates: list[str], clusters: list[str], counts: pd.DataFrame | None = None) -> pd.DataFrame:
+def columns_of(
+    table: Table, covariates: list[str], clusters: list[str], counts: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """Return a frame whose keys are a name, and whether it is that of the clusters.
 
     With `counts`, the depth is among them.
@@ -63,7 +67,9 @@ def columns_of(table: Table, covariates: list[str], clusters: list[str], counts:
     columns = {(name, False): _column(table, name) for name in covariates}
     columns |= {(name, True): table.groups(name) for name in clusters}
     if counts is not None:
-        columns[f"depth (total of {counts.shape[1]})", False] = depth_of(table.source, counts.to_numpy())
+        columns[f"depth (total of {counts.shape[1]})", False] = depth_of(
+            table.source, counts.to_numpy()
+        )
     return pd.DataFrame(columns, range(len(table)))
 
 

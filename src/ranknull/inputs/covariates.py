@@ -12,7 +12,6 @@ from ranknull.inputs.labels import as_labels
 from ranknull.inputs.names import COVARIATE_MODELS, choose
 
 
-
 class Covariate(NamedTuple):
     name: str
     #: Numbers, or a factor's codes. A gap is NaN.

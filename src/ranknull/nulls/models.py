@@ -24,9 +24,7 @@ def null_model(strata: Integers | None, confounders: Confounders | None = None) 
     return Stratified(strata)
 
 
-def check_options(
-    options: Options, strata: object, request: Request = NO_REQUEST
-) -> None:
+def check_options(options: Options, strata: object, request: Request = NO_REQUEST) -> None:
     """Refuse options that the model cannot take, before any data are read."""
     covariate_model, has_clusters = request.checked_model, request.clusters is not None
     if strata is not None and has_clusters:

@@ -64,7 +64,9 @@ LOOKS = {
     "usual": _line("Usual test (SciPy)", _VERMILION, _DASHED, marker="s", markerfacecolor="white"),
     "ranknull": _line("ranknull", _BLUE, marker="o", markersize=3),
     "unadjusted": _line("No adjustment", _BLACK, _DOTTED, marker="^", markersize=3),
-    "textbook": _line("Textbook partial Spearman", _VERMILION, _DASHED, marker="s", markerfacecolor="white"),
+    "textbook": _line(
+        "Textbook partial Spearman", _VERMILION, _DASHED, marker="s", markerfacecolor="white"
+    ),
     "ordinal": _line("Ordinal model", _BLUE, marker="o", markersize=3),
     "valid": _line("Limit for a valid test", _GREY, linewidth=0.7, zorder=1),
     "reference": _line("", _GREY, linewidth=0.5, zorder=1),

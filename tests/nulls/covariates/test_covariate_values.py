@@ -20,7 +20,9 @@ def fitted(x, terms):
         return special.expit(cuts - (terms @ theta[:q])[:, None])
 
     def loss(theta):
-        return -np.log(np.diff(cdf(theta))[rows, codes] + 1e-300).sum() + 0.05 * theta[:q] @ theta[:q]
+        return (
+            -np.log(np.diff(cdf(theta))[rows, codes] + 1e-300).sum() + 0.05 * theta[:q] @ theta[:q]
+        )
 
     table = cdf(optimize.minimize(loss, np.r_[np.zeros(q), -np.ones(codes.max())], tol=1e-8).x)
     residuals = table[:, 1:] + table[:, :-1] - 1
@@ -69,13 +71,16 @@ def test_with_factors_and_gaps_each_column_is_fitted_on_its_own_rows():
 
 
 @pytest.mark.parametrize(
-    ("centre", "link", "seed"), [(0, 0.5, 1), (0, 1.0, 2), (-1.5, 1.2, 3), (1, 0.8, 4), (1, 0.25, 5)]
+    ("centre", "link", "seed"),
+    [(0, 0.5, 1), (0, 1.0, 2), (-1.5, 1.2, 3), (1, 0.8, 4), (1, 0.25, 5)],
 )
 def test_the_pvalue_is_the_larger_tail_of_drawing_either_column_anew(centre, link, seed):
     n = 60
     x, y, depth = counts(n, centre, link, seed)
     a, b = (fitted(one, powers(depth, 2)) for one in (x, y))
-    tail = max(tail_by_convolution(*one[:2], held[2], a[2] @ b[2]) for one, held in ((a, b), (b, a)))
+    tail = max(
+        tail_by_convolution(*one[:2], held[2], a[2] @ b[2]) for one, held in ((a, b), (b, a))
+    )
     expected = stats.norm.isf(tail) * np.sqrt((n - 3) / n)
     result = rn.corr_test(x, y, covariates=depth, alternative="greater")
     # The allowance for unequal spread can only lower it.

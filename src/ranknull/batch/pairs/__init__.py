@@ -125,5 +125,13 @@ def pairwise(
         confidence_level=confidence_level,
     )
     request = Request(covariates, covariate_model, clusters)
-    study = Study.of(options, table, other, variables=variables, id_column=id_column, strata=strata, request=request)
+    study = Study.of(
+        options,
+        table,
+        other,
+        variables=variables,
+        id_column=id_column,
+        strata=strata,
+        request=request,
+    )
     return all_results(study, progress)

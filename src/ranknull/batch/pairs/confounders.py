@@ -1,7 +1,7 @@
 """A table's covariates and clusters: named among its columns, or given beside it."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,7 +36,9 @@ def without_ids(request: Request) -> str | None:
     return None
 
 
-def confounders_of(request: Request, tables: Sequence[Table], inputs: Sequence[Rows]) -> Confounders:
+def confounders_of(
+    request: Request, tables: Sequence[Table], inputs: Sequence[Rows]
+) -> Confounders:
     covariates: list[Covariate] = []
     for part in _parts(request.covariates):
         if is_name(part):

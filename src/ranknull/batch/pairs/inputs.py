@@ -47,7 +47,12 @@ class Variables(NamedTuple):
 
 
 def paired_variables(
-    table: Any, other: Any, variables: str, id_column: Any, strata: Any = None, request: Request = NO_REQUEST
+    table: Any,
+    other: Any,
+    variables: str,
+    id_column: Any,
+    strata: Any = None,
+    request: Request = NO_REQUEST,
 ) -> Variables:
     in_rows = choose("variables", variables, ("columns", "rows")) == "rows"
     given = {"table": table} if other is None else {"table": table, "other": other}
@@ -71,7 +76,9 @@ def paired_variables(
         return Variables(tables[0].names, tables[0].values, split=0)
     used = [(one, rows.used) for one, rows in zip(tables, inputs, strict=True) if len(one.names)]
     if (count := sum(len(one.names) for one, _ in used)) < 2:
-        raise ValueError(f"pairs need 2 or more numeric columns besides the {'strata' if request.is_empty else 'covariates and groups'}; got {count}")
+        raise ValueError(
+            f"pairs need 2 or more numeric columns besides the {'strata' if request.is_empty else 'covariates and groups'}; got {count}"
+        )
     labelled: Any = slice(None) if labels is None else labels >= 0
     confounders = None
     if not request.is_empty:
@@ -140,7 +147,12 @@ def _rows_of(name: str, table: Table) -> Rows:
 
 
 def _read_files(
-    given: dict[str, Any], in_rows: bool, id_column: Any, strata_name: Any, by_position: str | None, request: Request
+    given: dict[str, Any],
+    in_rows: bool,
+    id_column: Any,
+    strata_name: Any,
+    by_position: str | None,
+    request: Request,
 ) -> dict[str, pd.DataFrame]:
     """Read and match files as the command does. `by_position` names an argument without ids."""
     paths = {name: path for name, path in given.items() if isinstance(path, str | os.PathLike)}
@@ -153,7 +165,9 @@ def _read_files(
 
     tables = [read_table(path) for path in paths.values()]
     named = [one for one in names_in(request._replace(clusters=None)) if isinstance(one, str)]
-    allowed = CovariateColumns(named, request.clusters if isinstance(request.clusters, str) else None)
+    allowed = CovariateColumns(
+        named, request.clusters if isinstance(request.clusters, str) else None
+    )
     frames = variable_frames(
         tables,
         id_column=id_column,

@@ -74,7 +74,10 @@ class Study(NamedTuple):
             check_options(test, strata, request)
         study = cls(paired_variables(table, other, variables, id_column, strata, request), options)
         if (confounders := study.variables.confounders) is not None:
-            model, samples = null_model(study.variables.strata, confounders), study.variables.values.shape[1]
+            model, samples = (
+                null_model(study.variables.strata, confounders),
+                study.variables.values.shape[1],
+            )
             for test in options.tests:
                 model.check(test, np.ones(samples, bool))
         if options.threshold is None:

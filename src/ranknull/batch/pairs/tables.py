@@ -45,7 +45,13 @@ class _Given(NamedTuple):
 
 
 def table_of(
-    name: str, given: Any, in_rows: bool, id_column: Any, fewest: int, strata_name: Any = None, set_aside: Sequence[Any] = ()
+    name: str,
+    given: Any,
+    in_rows: bool,
+    id_column: Any,
+    fewest: int,
+    strata_name: Any = None,
+    set_aside: Sequence[Any] = (),
 ) -> Table:
     if is_sparse(given):
         return _of_sparse(name, given, in_rows, id_column, fewest)

@@ -14,7 +14,7 @@ from ranknull.inputs.covariates import Covariate
 from ranknull.inputs.sparse_rows import SparseRows, blocks_of
 from ranknull.nulls.covariates.model import Ordinal, with_the_same_rows
 from ranknull.nulls.covariates.pairs import ModelPairs
-from ranknull.nulls.covariates.terms import basis, midranks, rows_for_each_number, smooth_terms
+from ranknull.nulls.covariates.terms import basis, degree_for, midranks, smooth_terms
 from ranknull.nulls.model import Batch, Columns, NullModel, Pairs
 from ranknull.nulls.options import Options
 from ranknull.nulls.plain.model import Plain
@@ -32,9 +32,9 @@ class Clustered(NullModel):
         self._order, self._starts = clusters.codes.argsort(), self.sizes.cumsum() - self.sizes
         count, size = len(self.sizes), Covariate("size", self.sizes * 1.0, is_factor=False)
         sizes = [size] if np.ptp(self.sizes) else []
-        rows = rows_for_each_number([*covariates, *sizes], count)
-        terms = [self._means(smooth_terms(one, rows).T).T.round(12) for one in covariates]
-        terms += [smooth_terms(one, rows) for one in sizes]
+        degree = degree_for([*covariates, *sizes], count)
+        terms = [self._means(smooth_terms(one, degree).T).T.round(12) for one in covariates]
+        terms += [smooth_terms(one, degree) for one in sizes]
         self.between = Ordinal(basis(terms, count)) if terms else Plain()
         self._is_fitted, self.pairs_of = bool(terms), self.between.pairs_of
 

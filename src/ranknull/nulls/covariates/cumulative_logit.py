@@ -16,7 +16,7 @@ from ranknull.jit import compiled, inner
 #: The penalty on the squared slopes, which keeps them finite where the terms separate a column.
 RIDGE = 0.1
 FITTED, SEPARATED, FAILED, CONSTANT_IN_STRATA = range(4)
-_MAX_PASSES, _LAST_GAIN = 200, 1e-6
+_MAX_PASSES, _LAST_GAIN, _MAX_MOVE = 200, 1e-6, 4.0
 
 
 class Fits(NamedTuple):
@@ -86,13 +86,24 @@ def fit(terms: Floats, fits: Fits, columns: Integers, table: Floats) -> None:
                 share /= 2
                 _move(intercepts, slopes, step, -share)
                 continue
-            best, share = height, 1.0
-            gain = _newton_step(band, border, corner, step)
-            _move(intercepts, slopes, step, 1.0)
+            best, gain = height, _newton_step(band, border, corner, step)
+            share = _safe_share(terms, slopes, step[m:])
+            _move(intercepts, slopes, step, share)
             if abs(gain) < _LAST_GAIN:
                 is_separated = _is_separated(codes, terms, slopes, band)
                 fits.status[column] = SEPARATED if is_separated else FITTED
                 break
+
+
+@inner
+def _safe_share(terms: Floats, slopes: Floats, step: Floats) -> float:
+    """Shorten a step that would throw a row far into a tail, where the likelihood has no curve."""
+    share = 1.0
+    for i in range(len(terms)):
+        move = abs(predictor(terms, step, i))
+        if share * move > _MAX_MOVE:
+            share = min(share, (_MAX_MOVE + abs(predictor(terms, slopes, i))) / move)
+    return share
 
 
 @inner
@@ -155,8 +166,7 @@ def _derivatives(
         for j in range(q):
             corner[j, q] += residual * terms[i, j]
             weighted = weight * terms[i, j]
-            for other in range(j, q):
-                corner[j, other] += weighted * terms[i, other]
+            _add(corner[j, j:q], weighted, terms[i, j:])
     for j in range(q):
         height -= RIDGE * slopes[j] * slopes[j] / 2
         corner[j, j] += RIDGE
@@ -190,10 +200,14 @@ def _newton_step(band: Floats, border: Floats, corner: Floats, step: Floats) -> 
 def _eliminate(row: Floats, pivot: float, corner: Floats, first: int) -> float:
     q = len(corner)
     for j in range(first, q):
-        factor = row[j] / pivot
-        for other in range(j, q + 1):
-            corner[j, other] -= factor * row[other]
+        _add(corner[j, j:], -row[j] / pivot, row[j:])
     return row[q] * row[q] / pivot
+
+
+@inner
+def _add(sums: Floats, factor: float, values: Floats) -> None:
+    for j in range(len(sums)):
+        sums[j] += factor * values[j]
 
 
 @inner

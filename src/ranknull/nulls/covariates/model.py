@@ -13,12 +13,14 @@ from ranknull.nulls.covariates.columns import FittedColumns
 from ranknull.nulls.covariates.cumulative_logit import CONSTANT_IN_STRATA
 from ranknull.nulls.covariates.linear import LinearColumns, LinearPairs, linear_terms
 from ranknull.nulls.covariates.pairs import ResidualPairs, fewest_rows
-from ranknull.nulls.covariates.terms import basis, rows_for_each_number, smooth_terms
+from ranknull.nulls.covariates.terms import basis, degree_for, smooth_terms
 from ranknull.nulls.model import NullModel, Pairs
 from ranknull.nulls.options import Options
 
 #: With fewer rows than this in the average stratum, the level was not seen to hold.
 MIN_STRATUM_ROWS = 5
+#: The spread of the linear predictor at which it has nine times the logistic noise's variance.
+_MAX_EFFECT = 5.4
 
 
 class Ordinal(NullModel):
@@ -36,8 +38,8 @@ class Ordinal(NullModel):
     @classmethod
     def of(cls, covariates: Sequence[Covariate], strata: Integers | None) -> "Ordinal":
         n = len(covariates[0].values)
-        rows = rows_for_each_number(covariates, n)
-        return cls(basis([smooth_terms(one, rows) for one in covariates], n), strata)
+        degree = degree_for(covariates, n)
+        return cls(basis([smooth_terms(one, degree) for one in covariates], n), strata)
 
     def check(self, options: Options, is_present: Mask) -> None:
         check_fitted(options, "saddlepoint")
@@ -46,7 +48,9 @@ class Ordinal(NullModel):
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> FittedColumns:
         columns = FittedColumns.of(options, self.terms, table)
-        if self.strata is not None:
+        if self.strata is None:
+            _warn_if_determined(columns)
+        else:
             order = self.strata.argsort()
             starts = np.unique(self.strata[order], return_index=True)[1]
             for some in chunks(columns.places, len(order)):
@@ -95,6 +99,18 @@ class Linear(NullModel):
             yield members, LinearPairs.of(options, covariates, x[cells], y[cells])
 
 
+def _warn_if_determined(columns: FittedColumns) -> None:
+    """Where little is left of two variables, what the fits miss is a large share of it."""
+    fits = columns.fits
+    # The slopes of a variable with few values can be steep by chance.
+    is_fine = 2 * np.diff(fits.starts) > len(columns.terms)
+    if np.count_nonzero(is_fine & (np.linalg.norm(fits.slopes, axis=1) > _MAX_EFFECT)) > 1:
+        warn(
+            "the covariates explain over 90% of some variables. What the model misses of that can "
+            "make two such variables look related, so their p-value may be too small"
+        )
+
+
 def with_the_same_rows(x: Floats, is_present: Mask | None) -> Iterator[tuple[Integers, Integers]]:
     """Yield the pairs that have the same gaps, and the rows that they have."""
     is_present = np.ones(x.shape, bool) if is_present is None else is_present
@@ -140,7 +156,9 @@ def _without_redundant(confounders: Confounders) -> Confounders:
             )
         # Values and ranks must both say nothing new, since either may be what is fitted.
         is_ranked = confounders.model == "ordinal" or np.isinf(one.values).any()
-        ways = (True,) if is_ranked or any(np.isinf(k.values).any() for k in kept) else (True, False)
+        ways = (
+            (True,) if is_ranked or any(np.isinf(k.values).any() for k in kept) else (True, False)
+        )
         more = sum(linear_terms([*kept, one], way).shape[1] for way in ways)
         terms = sum(linear_terms(kept, way).shape[1] for way in ways) if kept else 0
         if more > terms or terms >= len(ways) * (n - 1):

@@ -64,7 +64,11 @@ class ResidualPairs(ColumnPairs, ModelPairs):
 
     def other_faults(self) -> Iterator[tuple[str, Mask, Mask]]:
         for fault, status in _FAULTS.items():
-            yield fault, self.columns.status[self.x] == status, self.columns.status[self.y] == status
+            yield (
+                fault,
+                self.columns.status[self.x] == status,
+                self.columns.status[self.y] == status,
+            )
         is_short = self._designs.n < fewest_rows(self.columns.terms.shape[1])
         yield TOO_FEW_ROWS, is_short, is_short
 

@@ -129,7 +129,11 @@ def _solve(
         sign = 1.0 if totals[pair, TOTAL] > 0 else -1.0
         for side in range(2):
             column, other = (y[pair], x[pair]) if side else (x[pair], y[pair])
-            drawn, held, cuts = residuals.rows[column], residuals.rows[other], residuals.cuts[column]
+            drawn, held, cuts = (
+                residuals.rows[column],
+                residuals.rows[other],
+                residuals.cuts[column],
+            )
             count, shared, largest = 1, 0, 1e-99
             while cuts[count - 1] < math.inf:
                 count += 1

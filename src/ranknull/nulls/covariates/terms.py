@@ -9,10 +9,12 @@ from scipy.special import ndtri
 from ranknull.common.types import Floats
 from ranknull.inputs.covariates import Covariate
 
-#: The degree of the polynomial in a number's normal scores, once each number has so many rows.
+#: The degree of the polynomial in a number's normal scores, from so many rows or clusters on.
 #: What a fit misses of a curve is shared by all columns, and shows more as the rows grow. On a
 #: U-shaped effect, a natural spline of as many terms missed more.
 _DEGREES = {250: 5, 120: 4, 70: 3, 24: 2}
+#: But each such term needs so many rows.
+_ROWS_FOR_A_TERM = 8
 #: A direction of the terms with less than this share of the largest is rounding error.
 _RANK_RTOL = 1e-9
 
@@ -31,17 +33,18 @@ def indicators(factor: Covariate) -> Floats:
     return (codes[:, None] == np.arange(codes.max(initial=0) + 1)) * 1.0
 
 
-def rows_for_each_number(covariates: Sequence[Covariate], n: int) -> float:
-    levels = sum(one.codes.max() for one in covariates if one.is_factor)
-    return (n - levels) / max(1, sum(not one.is_factor for one in covariates))
+def degree_for(covariates: Sequence[Covariate], n: int) -> int:
+    """Return the degree that each number's polynomial gets, with the rows that factors leave."""
+    rows = n - sum(one.codes.max() for one in covariates if one.is_factor)
+    room = rows // (_ROWS_FOR_A_TERM * max(1, sum(not one.is_factor for one in covariates)))
+    return int(max(1, min(room, next((d for least, d in _DEGREES.items() if rows >= least), 1))))
 
 
-def smooth_terms(covariate: Covariate, rows: float) -> Floats:
-    """Return a number's normal scores, and as many of their powers as so many rows can spare."""
+def smooth_terms(covariate: Covariate, degree: int) -> Floats:
+    """Return a factor's indicators, or the powers of a number's normal scores."""
     if covariate.is_factor:
         return indicators(covariate)
     scores = ndtri(midranks(covariate.values[None])[0] / (len(covariate.values) + 1))
-    degree = next((degree for least, degree in _DEGREES.items() if rows >= least), 1)
     return hermevander(scores, min(degree, covariate.codes.max()))[:, 1:]
 
 
