@@ -40,6 +40,8 @@ def test_covariates_are_matched_by_id_however_they_are_given(table, about):
     ):
         assert found.pvalue.tolist() == expected
         assert found.attrs["covariates"] == ("age", "day", "site")
+    as_list = rn.pairwise(table, covariates=list(numbers.values()))
+    assert as_list.pvalue.tolist() == expected
     assert rn.matrix(found).shape == (4, 4)
 
 

@@ -36,7 +36,7 @@ class CovariateColumns:
     labels: pd.Series | None = None
 
     def keep(self, frames: Sequence[pd.DataFrame]) -> None:
-        """Take the columns once their samples are matched. Of one in both files, the first counts."""
+        """Take the columns of matched samples. Of one in both files, the first counts."""
         for frame in frames:
             for (name, is_clusters), column in cast(Any, frame).items():
                 if not is_clusters:
@@ -100,8 +100,8 @@ def depth_of(source: str, counts: Floats) -> Floats:
         )
     if columns < _COLUMNS_FOR_ROOT_N * np.sqrt(n) or _false_shift(counts[totals > 0]) > _MAX_SHIFT:
         raise InputError(
-            f"{source}: too few columns make up most of the total, of {counted(columns, 'variable')} "
-            f"in {counted(n, 'sample')}, so --depth would itself make them look related. {_INSTEAD}"
+            f"{source}: too few columns make up most of the total ({counted(columns, 'variable')}, "
+            f"{counted(n, 'sample')}), so --depth would itself make them look related. {_INSTEAD}"
         )
     return totals
 

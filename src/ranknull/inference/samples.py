@@ -94,8 +94,11 @@ class Samples:
         from ranknull.nulls.covariates.model import on_complete_rows
 
         self.confounders, is_known = on_complete_rows(confounders, strata)
-        self._rows = is_known
-        self._model = null_model(None if strata is None else strata[is_known], self.confounders)
+        self._rows, codes = (
+            is_known,
+            None if strata is None else np.unique_inverse(strata[is_known])[1],
+        )
+        self._model = null_model(codes, self.confounders)
         return is_known
 
     def check(self, options: Options) -> None:
@@ -104,7 +107,7 @@ class Samples:
             return
         is_present = ~(np.isnan(self._x) | np.isnan(self._y))[:, self._rows]
         is_omitted = self._is_present is not None and self._is_usable.all()
-        self._model.check(options, is_present.any(0) | (not is_omitted))
+        self._model.check(options, (is_present.sum(0) > 0) | (not is_omitted))
         if self.confounders.clusters is not None:
             is_whole = self.sizes == self._x.shape[1]
             self.sizes = self._model.count(is_present | is_whole[:, None])

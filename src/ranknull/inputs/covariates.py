@@ -37,7 +37,7 @@ class Confounders(NamedTuple):
     def is_complete(self) -> Mask:
         """Which rows have every covariate, and a cluster."""
         columns = [one.values for one in (*self.covariates, self.clusters) if one]
-        return ~np.isnan(columns).any(0)
+        return np.count_nonzero(np.isnan(columns), axis=0) == 0
 
     def take(self, rows: Integers) -> Self:
         covariates = tuple(one.take(rows) for one in self.covariates)
@@ -100,7 +100,7 @@ def _ranks_alike(table: Floats, ascending: Floats) -> Mask:
 def covariates_of(given: Any, inputs: Sequence[Rows], unit: str) -> list[Covariate]:
     """Read one column, or rows by columns, and line it up with the rows that are used."""
     covariates, places = [], None
-    for name, column in _columns(given):
+    for name, column in _columns(given, inputs[0].length):
         one = as_covariate(name, column)
         if places is None or not axes_of(given):
             labelled = given if axes_of(given) else column
@@ -135,17 +135,20 @@ def as_factor(name: str, column: Any, argument: str) -> Covariate:
     return Covariate(name, np.where(codes < 0, np.nan, codes), True)
 
 
-def _columns(given: Any) -> list[tuple[str, Any]]:
-    if isinstance(given, str | bytes) or not (hasattr(given, "__len__") and np.iterable(given)):
+def _columns(given: Any, n: int) -> list[tuple[str, Any]]:
+    if (
+        isinstance(given, str | bytes)
+        or not hasattr(given, "__len__")
+        or getattr(given, "ndim", 1) == 0
+    ):
         raise TypeError(f"covariates needs a value for each row; got {given!r}")
     named = given.items() if isinstance(given, Mapping) else named_columns("covariates", given)
     if named is not None:
         columns = [(str(name), column) for name, column in named]
-    elif isinstance(given, list | tuple) and any(axes_of(one) for one in given):
+    elif isinstance(given, list | tuple) and _are_columns(given, n):
         columns = [(_name_of(one, f"covariate {k + 1}"), one) for k, one in enumerate(given)]
     else:
-        cells = given.toarray() if is_sparse(given) else given
-        cells = np.array(cells, object) if isinstance(cells, list | tuple) else cells
+        cells = np.array(given, object) if isinstance(given, list | tuple) else given
         if (ndim := getattr(cells, "ndim", 1)) > 2:
             raise ValueError("covariates must be a column, or rows by columns")
         if ndim == 2:
@@ -155,6 +158,13 @@ def _columns(given: Any) -> list[tuple[str, Any]]:
     if not columns:
         raise ValueError("covariates is empty; pass None to test without any")
     return columns
+
+
+def _are_columns(items: Sequence[Any], n: int) -> bool:
+    """Tell a list of columns from one of rows."""
+    if len(items) == n:
+        return any(map(axes_of, items))
+    return all(np.ndim(one) == 1 and len(one) == n for one in items)
 
 
 def _name_of(column: Any, default: str) -> str:

@@ -13,10 +13,11 @@ def null_model(strata: Integers | None, confounders: Confounders | None = None) 
         from ranknull.nulls.covariates.clusters import Clustered
 
         return Clustered(confounders.clusters, confounders.covariates)
-    if confounders is not None and confounders.covariates:
+    has_strata = strata is not None and strata.max() > 0
+    if confounders and (confounders.covariates or (has_strata and confounders.model == "linear")):
         from ranknull.nulls.covariates.model import with_covariates
 
-        return with_covariates(confounders, strata)
+        return with_covariates(confounders, strata if has_strata else None)
     if strata is None or strata.max() < 1:
         return Plain()
     from ranknull.nulls.stratified.model import Stratified

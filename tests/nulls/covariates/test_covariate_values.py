@@ -10,7 +10,7 @@ import ranknull as rn
 
 
 def fitted(x, terms):
-    """Each row's chances and residuals of every class, and its own residual, by a general search."""
+    """Each row's chances and residuals of every class, and its own residual."""
     terms = np.linalg.qr(terms - terms.mean(0))[0] * np.sqrt(len(x))
     terms, x = terms[~np.isnan(x)], x[~np.isnan(x)]
     codes, q, rows = np.unique(x, return_inverse=True)[1], terms.shape[1], np.arange(len(x))
@@ -42,9 +42,11 @@ def counts(n, centre, link, seed=0):
 def tail_by_convolution(chances, residuals, weights, total, step=5e-4):
     """The upper tail of a sum of independent terms, each rounded to a fine grid."""
     masses, lowest = np.ones(1), 0
-    for row, places in zip(chances, np.rint(residuals * weights[:, None] / step).astype(int)):
+    for row, places in zip(
+        chances, np.rint(residuals * weights[:, None] / step).astype(int), strict=True
+    ):
         spread = np.zeros(len(masses) + np.ptp(places))
-        for chance, shift in zip(row, places - places.min()):
+        for chance, shift in zip(row, places - places.min(), strict=True):
             spread[shift : shift + len(masses)] += chance * masses
         masses, lowest = spread, lowest + places.min()
     return masses[np.arange(len(masses)) + lowest >= total / step].sum()
@@ -142,7 +144,7 @@ def test_equal_clusters_are_the_plain_test_of_their_mean_ranks(name):
 @pytest.mark.parametrize("gaps", [0, 25])
 def test_unequal_clusters_have_their_complete_rows_as_a_covariate(gaps):
     rng = np.random.default_rng(1)
-    subject = rng.integers(30, size=150)
+    subject = rng.integers(23, size=150)
     table = pd.DataFrame(rng.poisson(1, (150, 3)) * 1.0, columns=["x", "y", "z"])
     table.loc[: gaps - 1, "x"] = np.nan
     groups = table.dropna().rank().groupby(subject[gaps:])

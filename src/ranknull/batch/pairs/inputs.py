@@ -76,9 +76,8 @@ def paired_variables(
         return Variables(tables[0].names, tables[0].values, split=0)
     used = [(one, rows.used) for one, rows in zip(tables, inputs, strict=True) if len(one.names)]
     if (count := sum(len(one.names) for one, _ in used)) < 2:
-        raise ValueError(
-            f"pairs need 2 or more numeric columns besides the {'strata' if request.is_empty else 'covariates and groups'}; got {count}"
-        )
+        others = "strata" if request.is_empty else "covariates and groups"
+        raise ValueError(f"pairs need 2 or more numeric columns besides the {others}; got {count}")
     labelled: Any = slice(None) if labels is None else labels >= 0
     confounders = None
     if not request.is_empty:
@@ -176,7 +175,7 @@ def _read_files(
         strata=strata_name if isinstance(strata_name, str) else None,
         allowed=allowed,
     )
-    labels = {} if allowed.labels is None else {allowed.clusters: allowed.labels.to_numpy()}
+    labels = {} if allowed.labels is None else {str(allowed.clusters): allowed.labels.to_numpy()}
     frames[0] = frames[0].assign(**allowed.values | labels)
     # The frames no longer show the second file's own order, which that argument may have.
     if by_position and len(tables) == 2 and (ids := match(tables, id_column, in_rows, ())):

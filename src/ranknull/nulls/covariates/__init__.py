@@ -1,1 +1,1 @@
-"""The null models in which two columns are unrelated once covariates or clusters are allowed for."""
+"""Null models in which columns are unrelated once covariates or clusters are allowed for."""

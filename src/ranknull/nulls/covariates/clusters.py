@@ -30,11 +30,12 @@ class Clustered(NullModel):
         self.clusters, self.covariates = clusters, covariates
         self.sizes = np.bincount(clusters.codes)
         self._order, self._starts = clusters.codes.argsort(), self.sizes.cumsum() - self.sizes
-        count, size = len(self.sizes), Covariate("size", self.sizes * 1.0, is_factor=False)
+        count, size = len(self.sizes), Covariate("size", self.sizes.astype(float), is_factor=False)
         sizes = [size] if np.ptp(self.sizes) else []
         degree = degree_for([*covariates, *sizes], count)
         terms = [self._means(smooth_terms(one, degree).T).T.round(12) for one in covariates]
-        terms += [smooth_terms(one, degree) for one in sizes]
+        # The size's effect only rises or falls, so it can do with a term less.
+        terms += [smooth_terms(one, max(1, degree - 1)) for one in sizes]
         self.between = Ordinal(basis(terms, count)) if terms else Plain()
         self._is_fitted, self.pairs_of = bool(terms), self.between.pairs_of
 
@@ -104,7 +105,8 @@ class _Untestable(ModelPairs):
         return np.zeros(self.size, bool), np.zeros(self.size, bool)
 
     def other_faults(self) -> Iterator[tuple[str, Mask, Mask]]:
-        yield f"or its partner has gaps: {self.reason}", *np.ones((2, self.size), bool)
+        every = np.ones(self.size, bool)
+        yield f"or its partner has gaps: {self.reason}", every, every
 
     @property
     def statistics(self) -> Floats:

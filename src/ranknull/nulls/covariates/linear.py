@@ -20,6 +20,7 @@ from ranknull.nulls.tails import Tails
 #: A column with less than this share of its variance left is a function of the covariates.
 _MIN_LEFT = 1e-20
 _SOUND, _CONSTANT, _INFINITE, _DETERMINED = range(4)
+_FAULTS = {_INFINITE: "has an infinite value", _DETERMINED: "is determined by the covariates"}
 
 
 def linear_terms(covariates: Sequence[Covariate], is_ranked: bool) -> Floats:
@@ -70,9 +71,10 @@ class LinearPairs(ModelPairs):
         return self.faults[0] == _CONSTANT, self.faults[1] == _CONSTANT
 
     def other_faults(self) -> Iterator[tuple[str, Mask, Mask]]:
-        yield "has an infinite value", *(self.faults == _INFINITE)
-        yield "is determined by the covariates", *(self.faults == _DETERMINED)
-        yield TOO_FEW_ROWS, *np.full((2, len(self)), self.degrees < 1)
+        for code, fault in _FAULTS.items():
+            yield fault, self.faults[0] == code, self.faults[1] == code
+        is_short = np.full(len(self), self.degrees < 1)
+        yield TOO_FEW_ROWS, is_short, is_short
 
     @property
     def statistics(self) -> Floats:

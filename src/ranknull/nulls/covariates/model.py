@@ -44,7 +44,7 @@ class Ordinal(NullModel):
     def check(self, options: Options, is_present: Mask) -> None:
         check_fitted(options, "saddlepoint")
         terms = self.terms.shape[1]
-        _check_rows(np.count_nonzero(is_present), fewest_rows(terms), terms)
+        _check_rows(int(is_present.sum()), fewest_rows(terms), terms)
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> FittedColumns:
         columns = FittedColumns.of(options, self.terms, table)
@@ -83,7 +83,7 @@ class Linear(NullModel):
     def check(self, options: Options, is_present: Mask) -> None:
         check_fitted(options, "student")
         terms = linear_terms(self.covariates, options.coefficient.name != "pearson").shape[1]
-        _check_rows(np.count_nonzero(is_present), terms + 3, terms)
+        _check_rows(int(is_present.sum()), terms + 3, terms)
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> LinearColumns | None:  # type: ignore[override]
         """Prepare only a table without gaps. Otherwise each pair is fitted on its own rows."""
@@ -123,10 +123,8 @@ def with_the_same_rows(x: Floats, is_present: Mask | None) -> Iterator[tuple[Int
 def with_covariates(confounders: Confounders, strata: Integers | None) -> NullModel:
     """Return the model in which the strata, if any, are one more factor."""
     covariates = list(confounders.covariates)
-    if strata is not None and not np.ptp(strata):
-        strata = None
     if strata is not None:
-        covariates.append(Covariate("strata", strata * 1.0, is_factor=True))
+        covariates.append(Covariate("strata", strata.astype(float), is_factor=True))
         size = len(strata) / len(np.unique(strata))
         if confounders.model == "ordinal" and size < MIN_STRATUM_ROWS:
             raise ValueError(

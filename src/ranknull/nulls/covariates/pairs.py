@@ -92,7 +92,7 @@ class ResidualPairs(ColumnPairs, ModelPairs):
                 yield Batch(members, self._designs.take(members), plan)
 
     def intervals(self, r: Floats, level: float) -> Floats:
-        """Use Fisher's z, with the larger of the null's variance and that of the rows' influence."""
+        """Use Fisher's z, with the null's variance or, if larger, that of the rows' influence."""
         designs, q = self._designs, self.columns.terms.shape[1]
         n, squares = designs.n, designs.sides[..., at.SQUARES]
         degrees, inner_r = np.maximum(n - 3 - q, 1), np.clip(r, -1 + 1e-15, 1 - 1e-15)

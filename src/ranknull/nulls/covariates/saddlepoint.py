@@ -35,7 +35,7 @@ from ranknull.nulls.covariates.residuals import (
 from ranknull.nulls.tails import Tails
 
 #: The series is off by at most about this share of z² times the cube of its small parameter.
-_SERIES_ERROR = 0.04
+_SERIES_ERROR = 0.02
 _MAX_EXPONENT, _MAX_STEPS, _NEAR_ENOUGH = 300.0, 60, 0.05
 
 
@@ -97,10 +97,9 @@ def series_tails(designs: ResidualDesigns) -> Tails:
     deviates += skewness**2 * z * (4 * z * z - 7) / 36
     error = _SERIES_ERROR * (1 + z * z) * ((skewness**2 + np.abs(kurtosis)) * z * z) ** 1.5
     # Within a deviation of 0 no curve follows a lumpy null, and p is over 0.3 by any of them.
-    is_central = z < 1
+    is_central = z.min(1, keepdims=True) < 1
     deviates = np.where(is_central, np.where(error < 0.1, np.minimum(deviates, z), z), deviates)
-    deviates = np.where(is_central.any(1)[:, None] & (error > 0.1), z, deviates)
-    return designs.tails(deviates, np.where(is_central.any(1), 0, error.max(1)))
+    return designs.tails(deviates, np.where(is_central, 0, error).max(1))
 
 
 def tails(designs: ResidualDesigns) -> Tails:
