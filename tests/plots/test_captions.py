@@ -9,7 +9,7 @@ from docutils.core import publish_doctree
 
 import ranknull as rn
 from ranknull import copulas, plots
-from ranknull.plots import _false_discoveries, _paper, _power, _tail_accuracy, _tied_size
+from ranknull.plots import _depth, _false_discoveries, _paper, _power, _tail_accuracy, _tied_size
 
 
 @pytest.fixture
@@ -19,6 +19,7 @@ def page_of(monkeypatch):
     monkeypatch.setattr(_paper, "export", lambda page, stem: pages.append(page))
     monkeypatch.setattr(_tied_size, "_SIMULATIONS", 300)
     monkeypatch.setattr(_false_discoveries, "_COLUMNS", 30)
+    monkeypatch.setattr(_depth, "_COLUMNS", 8)
     monkeypatch.setattr(_power, "_SIMULATIONS", 50)
 
     def make(figure, coefficient="spearman"):

@@ -136,6 +136,7 @@ def as_factor(name: str, column: Any, argument: str) -> Covariate:
 
 
 def _columns(given: Any, n: int) -> list[tuple[str, Any]]:
+    given = given.toarray() if is_sparse(given) else given
     if (
         isinstance(given, str | bytes)
         or not hasattr(given, "__len__")
