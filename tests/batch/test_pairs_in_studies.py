@@ -59,7 +59,8 @@ def test_every_way_to_give_strata(tmp_path):
 
 def test_a_variable_that_is_constant_within_strata_gets_a_note():
     found = rn.pairwise(table_of(2).assign(depth=SITES == "b"), strata=SITES, confidence_level=0.9)
-    assert found.note.tolist() == ["", *["depth is constant within every stratum"] * 2]
+    note = "depth is constant within every stratum (clusters can test it between them)"
+    assert found.note.tolist() == ["", note, note]
     assert found.ci_low.isna().tolist() == [False, True, True]
 
 

@@ -18,7 +18,7 @@ def read(tmp_path):
 
 def test_every_example_has_its_file():
     rows = read_sheet(EXAMPLES / "samples.tsv", SCHEMA)
-    assert [len(checksums_of(row)) for row in rows.values()] == [1, 2, 1, 1, 1, 1, 1]
+    assert [len(checksums_of(row)) for row in rows.values()] == [1, 2, 2, 1, 1, 1, 1, 1]
 
 
 def test_a_sheet_as_a_spreadsheet_saves_it(read, tmp_path):
