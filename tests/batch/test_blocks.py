@@ -225,6 +225,14 @@ def test_the_plan_follows_the_cost_of_the_pairs(sheet_row, pairs_cost, seconds):
     assert max(blocks.values()) < 5 and len(blocks) < 1 + 3 * minutes
 
 
+def test_blocks_grow_where_the_columns_take_long_to_prepare(sheet_row, pairs_cost, monkeypatch):
+    pairs_cost(lambda x, y: np.full(len(x), 1e-3))
+    study, clock, preparing = wide_study(sheet_row, 10, 1500), timing.time.process_time, []
+    monkeypatch.setattr(timing.time, "process_time", lambda: clock() + 60 * len(preparing))
+    monkeypatch.setattr(testing.PairTester, "is_quick", property(lambda _: not preparing.append(1)))
+    assert min(blocks_of(study).values()) > 3
+
+
 def test_blocks_are_whole_batches(sheet_row, pairs_cost):
     pairs_cost(lambda x, y: np.full(len(x), 4e-3))
     both = wide_study(sheet_row, 5, 200, coefficients="spearman, robust_gamma")

@@ -60,9 +60,12 @@ class Budget(NamedTuple):
     requested_work: float = 1e11
     #: For a short search, which does among lumps that lie far apart.
     lumps_work: float = 1e6
-    #: For counting and convolving strata, before the curves and after them: 0.2 s.
+    #: For counting and convolving strata before any curve, 0.2 s, and for a table's hard pairs.
     convolution_work: float = 6e8
-    late_convolution_work: float = 6e8
+    late_convolution_work: float = 3e7
+    #: The rows that particles may draw from each stratum: at first, about 1 ms, and in the end.
+    first_particle_rows: float = 3e4
+    particle_rows: float = 1e6
     #: For counting one stratum as a part of another method: 2 ms.
     stratum_work: float = 6e6
     #: The standard error that importance sampling aims for, and the steps allowed for that.
@@ -96,8 +99,8 @@ class Budget(NamedTuple):
             sampling_error=single.sampling_error if n_tests <= FEW_TESTS else 0.009,
             rescue_work=max(share * single.rescue_work, 4e7),
             allows_rough_steps=True,
+            convolution_work=share**3 * single.convolution_work,
             rough_share=0.0 if n_tests <= FEW_TESTS else 0.005,
-            convolution_work=share * single.convolution_work,
             follows_shuffles=False,
             has_bounds=False,
         )
@@ -127,5 +130,10 @@ class Budget(NamedTuple):
         return Tolerance(self.rtol, deep_rtol=2.0)
 
     @property
-    def stratified_sampling_error(self) -> float:
-        return self.sampling_error * (self.rtol / RTOL)
+    def joint_curve(self) -> Tolerance:
+        """Its errors come near its estimate for whole tables at a time, so it gets less room."""
+        return Tolerance(0.75 * self.rtol, deep_rtol=0.3)
+
+    @property
+    def particles(self) -> Tolerance:
+        return Tolerance(self.sampling_error, deep_rtol=0.04)
