@@ -119,6 +119,16 @@ def test_several_coefficients_with_intervals(split_alike):
     assert_as_pairwise(folder, rn.pairwise(awkward_table(9, 6), names, **options))
 
 
+@pytest.mark.parametrize(
+    "given",
+    [{"covariates": "v0"}, {"covariates": "v0", "covariate_model": "linear"}, {"clusters": "id"}],
+)
+def test_covariates_and_clusters(split_alike, given):
+    table = awkward_table(30).assign(id=np.arange(30) % 13)
+    _, folder = split_alike(table, **given)
+    assert_as_pairwise(folder, rn.pairwise(table, **given))
+
+
 def test_two_tables_within_strata(split_alike, tmp_path):
     table = awkward_table(10).assign(site=list("ab") * 5)
     table.iloc[:, 5:].to_csv(tmp_path / "other.csv", index=False)
@@ -213,6 +223,14 @@ def test_the_plan_follows_the_cost_of_the_pairs(sheet_row, pairs_cost, seconds):
     minutes = seconds(*np.triu_indices(1500, 1)).sum() / 60
     assert 1 / 2 < sum(blocks.values()) / minutes < 2
     assert max(blocks.values()) < 5 and len(blocks) < 1 + 3 * minutes
+
+
+def test_blocks_grow_where_the_columns_take_long_to_prepare(sheet_row, pairs_cost, monkeypatch):
+    pairs_cost(lambda x, y: np.full(len(x), 1e-3))
+    study, clock, preparing = wide_study(sheet_row, 10, 1500), timing.time.process_time, []
+    monkeypatch.setattr(timing.time, "process_time", lambda: clock() + 60 * len(preparing))
+    monkeypatch.setattr(testing.PairTester, "is_quick", property(lambda _: not preparing.append(1)))
+    assert min(blocks_of(study).values()) > 3
 
 
 def test_blocks_are_whole_batches(sheet_row, pairs_cost):

@@ -10,6 +10,7 @@ from docutils.core import publish_doctree
 import ranknull as rn
 from ranknull import copulas, plots
 from ranknull.plots import (
+    _depth,
     _false_discoveries,
     _paper,
     _power,
@@ -27,6 +28,7 @@ def page_of(monkeypatch):
     monkeypatch.setattr(_tied_size, "_SIMULATIONS", 300)
     monkeypatch.setattr(_false_discoveries, "_COLUMNS", 30)
     monkeypatch.setattr(_trend_level, "_SIMULATIONS", 20)
+    monkeypatch.setattr(_depth, "_COLUMNS", 8)
     monkeypatch.setattr(_power, "_SIMULATIONS", 50)
 
     def make(figure, coefficient="spearman"):

@@ -69,6 +69,11 @@ LOOKS = {
     "series": _line("", _BLUE, marker="o", markersize=2, linewidth=0.4),
     "sen_line": _line("Sen's line", _VERMILION),
     "slope_interval": _filled("Interval of the slope", "area", _LIGHT_GREY),
+    "unadjusted": _line("No adjustment", _BLACK, _DOTTED, marker="^", markersize=3),
+    "textbook": _line(
+        "Textbook partial Spearman", _VERMILION, _DASHED, marker="s", markerfacecolor="white"
+    ),
+    "ordinal": _line("Ordinal model", _BLUE, marker="o", markersize=3),
     "valid": _line("Limit for a valid test", _GREY, linewidth=0.7, zorder=1),
     "reference": _line("", _GREY, linewidth=0.5, zorder=1),
     "exact_density": _filled("Exact", "histogram", _LIGHT_GREY),

@@ -237,6 +237,8 @@ def test_what_two_series_cannot_have():
         ({"method": "exact"}, "leave method"),
         ({"ties": "woodbury"}, "leave ties"),
         ({"strata": np.arange(20) % 2}, "cannot be combined"),
+        ({"covariates": np.arange(20)}, "cannot be combined"),
+        ({"clusters": np.arange(20) // 2}, "cannot be combined"),
     ):
         with pytest.raises(ValueError, match=words):
             rn.corr_test(x, y, serial="ar1", **options)

@@ -5,6 +5,7 @@ kept. It is written and read a batch at a time, so a block's memory does not gro
 """
 
 import pickle
+import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -25,6 +26,8 @@ from ranknull.common.types import Floats, Integers
 
 # It hardly changes the time of a trial.
 _USUAL_ALPHA = 0.05
+# Each block prepares all columns again, which takes long where they are fitted to covariates.
+_TESTING_OVER_PREPARING = 4
 
 
 class Held(NamedTuple):
@@ -51,9 +54,10 @@ def blocks_of(study: Study, pairs_per_block: int | None = None) -> dict[Block, f
     blocks, pairs = {}, study.variables.pair_count
     for test, options in enumerate(study.options.tests):
         screen = Screen(study, options._replace(rng=0))
-        batches = screen.batches
+        started, batches = time.process_time(), screen.batches
+        minutes = max(1, _TESTING_OVER_PREPARING * (time.process_time() - started) / 60)
         rate = 60 / seconds_for_a_pair(partial(_try_pairs, screen), batches)
-        wanted = pairs_per_block or max(int(rate), -(-pairs // MAX_BLOCKS))
+        wanted = pairs_per_block or max(int(rate * minutes), -(-pairs // MAX_BLOCKS))
         count = -(-len(batches) // -(-wanted // batches.step))
         starts = [batches[len(batches) * k // count] for k in range(count)]
         for start, stop in pairwise([*starts, pairs]):

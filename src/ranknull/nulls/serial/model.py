@@ -23,9 +23,7 @@ from ranknull.nulls.serial.autocorrelation import memory_of
 from ranknull.nulls.tails import LOG_2, log_pvalues, never_zero
 
 
-def check_serial(options: Options, is_grouped: bool) -> None:
-    if is_grouped:
-        raise ValueError("serial cannot be combined with strata; test each group's series apart")
+def check_serial(options: Options) -> None:
     if options.coefficient.name not in ("spearman", "kendall"):
         raise ValueError(f"serial serves spearman and kendall, and not {options.coefficient.name}")
     if options.ties != "midrank":
