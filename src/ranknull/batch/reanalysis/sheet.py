@@ -109,7 +109,7 @@ def _checked_row(cells: Mapping[str, str], schema: Mapping[str, Any], decimal: s
     checked_options(coefficients[0], row["alternative"], row["method"], row["ties"])
     has_covariates = "covariates" in row or row.get("depth") or None
     request = Request(has_covariates, row.get("covariate_model", "ordinal"), row.get("clusters"))
-    given = {key: row.get(key) for key in ("method", "ties", "serial")}
+    given = {key: row[key] for key in ("method", "ties", "serial") if key in row}
     for coefficient in coefficients if row["job"] == "pairs" else ():
         check_options(checked_options(coefficient, **given), row.get("strata"), request)
     read_options_of(row)
