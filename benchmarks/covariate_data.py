@@ -50,6 +50,12 @@ def given_covariates(kind: str, noise: Floats, q: int, rng: np.random.Generator)
         shift = (rng.normal(size=(6, 1)) + 0.5 * rng.normal(size=(6, columns)))[level]
         table = counts_of(noise, depth + shift - 1)
         return table, {"covariates": {"depth": z[:, 0], "batch": level.astype(str)}}
+    if kind in ("two runs", "multiplied"):  # Poisson counts, which hide no misfit
+        run = np.arange(n)[:, None] < 0.4 * n
+        log_depth = (0.3 if kind == "two runs" else 1) * depth + np.log(10) * run
+        both = {"depth": z[:, 0], "run": run[:, 0].astype(str)}
+        given = {"covariates": log_depth if kind == "two runs" else both}
+        return stats.poisson.ppf(stats.norm.cdf(noise), 0.3 * np.exp(log_depth)), given
     if kind == "curved":
         return 0.7 * depth**2 + noise, given
     if kind == "spread":

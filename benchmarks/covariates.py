@@ -26,6 +26,7 @@ _GIVEN = [
     *(("curved", n, 1) for n in (30, 60, 300)),
     *((kind, 300, 1) for kind in ("inflated", "proportions", "rare", "spread")),
     *(("likert", 100, 2), ("factor", 30, 1), ("factor", 100, 1), ("gaps", 100, 1)),
+    *((kind, n, 1) for kind in ("two runs", "multiplied") for n in (60, 300, 1000)),
 ]
 #: The last is the size of a stratum, or of the largest cluster.
 _IN_STRATA = [(kind, *size) for kind in ("normal", "sparse") for size in ((60, 5), (300, 12))]

@@ -58,6 +58,9 @@ def jobs():
         yield partial(result, sample(80, 9), name, strata=np.arange(80) % 16)
     for data in sparse(30), sample(12, 30, 0.3):
         yield partial(result, data, "spearman", covariates=np.arange(len(data[0])) % 7)
+    depth = np.arange(60)
+    stepped = np.array(sample(60, 9)) + 9 * (depth > 22)  # which no polynomial fits
+    yield partial(result, stepped, "spearman", covariates=depth)
     for name in "gini", "footrule", "gaussian":
         yield partial(result, sample(10, 4), name, method="exact")
         yield partial(result, sample(80, 4), name, method="saddlepoint")

@@ -76,7 +76,11 @@ def test_with_factors_and_gaps_each_column_is_fitted_on_its_own_rows():
     ("centre", "link", "seed"),
     [(0, 0.5, 1), (0, 1.0, 2), (-1.5, 1.2, 3), (1, 0.8, 4), (1, 0.25, 5)],
 )
-def test_the_pvalue_is_the_larger_tail_of_drawing_either_column_anew(centre, link, seed):
+def test_the_pvalue_is_the_larger_tail_of_drawing_either_column_anew(
+    centre, link, seed, monkeypatch
+):
+    # The reference has the residuals as they are fitted.
+    monkeypatch.setattr("ranknull.nulls.covariates.columns.remove_misfit", lambda *_: None)
     n = 60
     x, y, depth = counts(n, centre, link, seed)
     a, b = (fitted(one, powers(depth, 2)) for one in (x, y))
@@ -168,6 +172,23 @@ def test_unrelated_sparse_counts_keep_the_level_that_the_textbook_loses(has_stra
     given = {"covariates": depth, "strata": strata if has_strata else None}
     assert (rejections(table, **given) < [1.3, 2]).all()
     assert (rejections(table, **given, covariate_model="linear") > [1.5, 5]).all()
+
+
+@pytest.mark.parametrize("n", [60, 1000])
+def test_the_level_holds_between_two_runs_of_unlike_depth(n):
+    rng = np.random.default_rng(0)
+    depth = rng.lognormal(0, 0.3, (n, 1)) * 10 ** (np.arange(n)[:, None] % 2)
+    assert (rejections(rng.poisson(0.3 * depth, (n, 200)), covariates=depth) < [1.3, 2]).all()
+
+
+@pytest.mark.parametrize("argument", ["covariates", "strata"])
+def test_the_level_holds_where_depth_and_batch_multiply(argument):
+    rng, batch = np.random.default_rng(0), np.arange(1000) % 2
+    depth = rng.lognormal(size=1000)
+    table = rng.poisson(0.3 * (depth * 10**batch)[:, None], (1000, 200))
+    both = {"depth": depth, "batch": batch.astype(str)}
+    given = {"covariates": depth, "strata": batch} if argument == "strata" else {"covariates": both}
+    assert (rejections(table, **given) < [1.3, 2]).all()
 
 
 def test_clusters_keep_the_level_though_small_ones_have_wider_means():

@@ -14,7 +14,7 @@ from ranknull.inputs.covariates import Covariate
 from ranknull.inputs.sparse_rows import SparseRows, blocks_of
 from ranknull.nulls.covariates.model import Ordinal, with_the_same_rows
 from ranknull.nulls.covariates.pairs import ModelPairs
-from ranknull.nulls.covariates.terms import basis, degree_for, midranks, smooth_terms
+from ranknull.nulls.covariates.terms import degree_for, midranks, smooth_terms
 from ranknull.nulls.model import Batch, Columns, NullModel, Pairs
 from ranknull.nulls.options import Options
 from ranknull.nulls.plain.model import Plain
@@ -36,7 +36,7 @@ class Clustered(NullModel):
         terms = [self._means(smooth_terms(one, degree).T).T.round(12) for one in covariates]
         # The size's effect only rises or falls, so it can do with a term less.
         terms += [smooth_terms(one, max(1, degree - 1)) for one in sizes]
-        self.between = Ordinal(basis(terms, count)) if terms else Plain()
+        self.between = Ordinal([*covariates, *sizes], terms) if terms else Plain()
         self._is_fitted, self.pairs_of = bool(terms), self.between.pairs_of
 
     def count(self, is_present: Mask) -> Integers:

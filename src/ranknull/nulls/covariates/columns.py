@@ -11,6 +11,7 @@ from ranknull.common.types import Floats, Integers, Mask
 from ranknull.inputs.sparse_rows import SparseRows
 from ranknull.jit.threads import in_parts
 from ranknull.nulls.covariates.cumulative_logit import Fits, fit
+from ranknull.nulls.covariates.lack_of_fit import Binnings, remove_misfit
 from ranknull.nulls.covariates.residuals import Residuals
 from ranknull.nulls.options import Options
 
@@ -25,6 +26,7 @@ class FittedColumns:
     options: Options
     #: [row, term]
     terms: Floats
+    binnings: Binnings
     table: Floats | SparseRows
     fits: Fits
     #: The row of the table that each column is.
@@ -33,7 +35,9 @@ class FittedColumns:
     latest: dict[bytes, Residuals] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, options: Options, terms: Floats, table: Floats | SparseRows) -> Self:
+    def of(
+        cls, options: Options, terms: Floats, binnings: Binnings, table: Floats | SparseRows
+    ) -> Self:
         (count, n), places = table.shape, np.arange(len(table))
         classes = (_classes(table[some]) for some in chunks(places, n))
         lengths, levels, counts = map(np.concatenate, zip(*classes, strict=True))
@@ -42,7 +46,7 @@ class FittedColumns:
         for some in chunks(places, n):
             each = some, np.ascontiguousarray(table[some])
             in_parts(fit, each, 1 + THREAD_CELLS // n, terms, fits)
-        return cls(options, terms, table, fits, places)
+        return cls(options, terms, binnings, table, fits, places)
 
     @property
     def is_constant(self) -> Mask:
@@ -70,6 +74,7 @@ class FittedColumns:
                 self.latest.clear()
                 table = np.ascontiguousarray(self.table[used])
                 self.latest[key] = Residuals.of(self.terms, self.fits, used, table)
+                remove_misfit(self.binnings, self.latest[key].rows)
             yield members, self.latest[key], places[x[members]], places[y[members]]
 
 

@@ -11,6 +11,7 @@ from ranknull.inputs.covariates import Confounders, Covariate
 from ranknull.inputs.sparse_rows import SparseRows
 from ranknull.nulls.covariates.columns import FittedColumns
 from ranknull.nulls.covariates.cumulative_logit import CONSTANT_IN_STRATA
+from ranknull.nulls.covariates.lack_of_fit import Binnings
 from ranknull.nulls.covariates.linear import LinearColumns, LinearPairs, linear_terms
 from ranknull.nulls.covariates.pairs import ResidualPairs, fewest_rows
 from ranknull.nulls.covariates.terms import basis, degree_for, smooth_terms
@@ -32,14 +33,21 @@ class Ordinal(NullModel):
     # A pair's sums take as much memory as so many designs.
     designs_per_pair = 2
 
-    def __init__(self, terms: Floats, strata: Integers | None = None) -> None:
-        self.terms, self.strata = terms, strata
+    def __init__(
+        self,
+        covariates: Sequence[Covariate],
+        terms: Sequence[Floats],
+        strata: Integers | None = None,
+    ) -> None:
+        """`terms` has those of each covariate."""
+        self.terms, self.strata = basis(terms, len(terms[0])), strata
+        self._binnings = Binnings.of(covariates, terms)
 
     @classmethod
     def of(cls, covariates: Sequence[Covariate], strata: Integers | None) -> "Ordinal":
         n = len(covariates[0].values)
         degree = degree_for(covariates, n)
-        return cls(basis([smooth_terms(one, degree) for one in covariates], n), strata)
+        return cls(covariates, [smooth_terms(one, degree) for one in covariates], strata)
 
     def check(self, options: Options, is_present: Mask) -> None:
         check_fitted(options, "saddlepoint")
@@ -47,7 +55,7 @@ class Ordinal(NullModel):
         _check_rows(int(is_present.sum()), fewest_rows(terms), terms)
 
     def prepare(self, table: Floats | SparseRows, options: Options) -> FittedColumns:
-        columns = FittedColumns.of(options, self.terms, table)
+        columns = FittedColumns.of(options, self.terms, self._binnings, table)
         if self.strata is None:
             _warn_if_determined(columns)
         else:
