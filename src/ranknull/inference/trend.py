@@ -19,7 +19,7 @@ from ranknull.inputs import checks
 from ranknull.inputs.alignment import Axis, Rows, axes_of
 from ranknull.inputs.containers import as_data, named_columns
 from ranknull.inputs.names import ALTERNATIVES, choose, serial_model
-from ranknull.inputs.series import Times, seasons_of, taken_by_name, times_of
+from ranknull.inputs.series import Times, has_dates, seasons_of, taken_by_name, times_of
 from ranknull.nulls.budget import Budget
 from ranknull.nulls.options import checked_options
 from ranknull.nulls.serial import curve
@@ -66,7 +66,7 @@ def trend_test(
     confidence_level : float, default 0.95
         That of the slope's interval, which comes from the same null as the p-value.
     axis : int or str, default 0
-        The axis of time, or its name in an xarray.
+        The axis of time, or its name in an xarray. A `time` that is a coordinate sets it.
 
     Returns
     -------
@@ -135,10 +135,16 @@ class Series(NamedTuple):
         if hasattr(y, "data_vars"):
             raise TypeError("y is an xarray Dataset; pass one of its variables")
         y, time, seasons = taken_by_name(y, time=time, seasons=seasons)
+        if len(dims := getattr(time, "dims", ())) == 1 and dims[0] in getattr(y, "dims", ()):
+            axis = dims[0]
         data, own = as_data("y", y), axes_of(y)
         if data.unit or not data.values.ndim:
             raise ValueError("y must be a sequence of numbers; dates go in time")
-        if not own and (columns := named_columns("y", y)):
+        columns = named_columns("y", y)
+        for name, column in columns if columns and has_dates(y) else ():
+            if as_data("y", column).unit:
+                raise ValueError(f"the column {name!r} of y has dates; pass time={name!r}")
+        if not own and columns:
             own = [Axis(), Axis(None, [name for name, _ in columns])]
         if axis is None or isinstance(axis, tuple):
             raise ValueError(f"axis must be the one axis of time; got {axis!r}")
@@ -231,6 +237,7 @@ def _add_lines(
         log_p = log_pvalues(next(tails), next(tails), alternative)
         # Repeated times or seasons can make the null lumpy, which only the classical test knows.
         is_lumpy = (memory.n[at] < n[at]) | (len(seasons) > 1)
+        is_lumpy &= fields["method"][at] != "permutation"  # that is only the floor of shuffles
         log_p = np.where(is_lumpy, np.maximum(log_p, fields["log_pvalue"][at]), log_p)
         fields["pvalue"][at], fields["log_pvalue"][at] = never_zero(log_p), log_p
         fields["method"][at] = "simulated"

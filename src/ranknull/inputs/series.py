@@ -37,8 +37,9 @@ def taken_by_name(y: Any, **arguments: Any) -> list[Any]:
 
 def times_of(given: Any, rows: Rows) -> Times:
     """Return each row's time: by default its date, if y is labelled by dates, or its position."""
-    if given is None and not is_pandas(given := rows.axis.labels, "DatetimeIndex", "PeriodIndex"):
+    if given is None and not _is_temporal(_kind_of(given := rows.axis.labels)):
         return Times(np.arange(rows.length, dtype=float))
+    given = _unwrapped(given)
     kind = _kind_of(given)
     times = as_data("time", given.astype("datetime64[s]") if kind.startswith("period") else given)
     if times.values.ndim != 1 or len(times.values) != rows.length:
@@ -63,6 +64,28 @@ def times_of(given: Any, rows: Rows) -> Times:
     )
     are_dates = not ("timedelta" in kind or "duration" in kind)
     return Times(floats / in_a_year, EPOCH * are_dates + float(start) / in_a_year, are_dates)
+
+
+def has_dates(table: Any) -> bool:
+    return any(_is_temporal(str(kind).lower()) for kind in set(getattr(table, "dtypes", ())))
+
+
+def _is_temporal(kind: str) -> bool:
+    return any(word in kind for word in ("date", "time", "period", "duration"))
+
+
+def _unwrapped(times: Any) -> Any:
+    """Return times whose steps are their own, where categories or periods would give codes."""
+    kind = _kind_of(times)
+    if kind == "category":
+        return times.astype(times.dtype.categories.dtype if not np.any(times.isna()) else object)
+    if "period" in kind and not kind.startswith("period"):
+        import pandas as pd
+
+        return times.infer_objects() if is_pandas(times, "Series") else pd.PeriodIndex(times)
+    if kind.startswith(("datetime64[", "timedelta64[")) and isinstance(times, np.ndarray):
+        return times.astype(f"{times.dtype.kind}8[{np.datetime_data(times.dtype)[0]}]")
+    return times
 
 
 def _kind_of(times: Any) -> str:

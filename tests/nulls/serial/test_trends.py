@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
+from support import by_ratio
 
 import ranknull as rn
 
@@ -270,3 +271,41 @@ def test_times_of_any_type():
     for time in steps.astype(np.int8), list(pd.to_timedelta(steps * 365.25, "D").to_pytimedelta()):
         result = rn.trend_test(y, time)
         assert [result.slope, result.intercept] == pytest.approx(wanted)
+
+
+def test_sites_sampled_in_turn_keep_the_level():
+    series, time = [autoregressions(0.8, 60, 400, seed) for seed in (0, 1)], np.arange(60.0)
+    found = rn.trend_test(np.vstack(series), np.r_[time, time + 0.1], seasons=np.repeat([0, 1], 60))
+    assert np.mean(found.pvalue <= 0.05) < 0.08 < 0.3 < np.mean(found.pvalue_independent <= 0.05)
+
+
+def test_the_unit_and_origin_of_time_do_not_break_ties():
+    y = [2, -2, 1, -3, 2, 2, 0, 0, 4, 0, 3, 2, 2, 3, 4, 2, 6, 4, 5, 3]
+    assert rn.trend_test(y, 2000 + np.arange(20) / 12).pvalue == by_ratio(rn.trend_test(y).pvalue)
+
+
+def test_times_keep_their_own_steps_in_any_container():
+    y, years = np.arange(12.0), np.arange(2000, 2120, 10)
+    months = pd.period_range("2000-01", periods=12, freq="M")
+    for series, time, slope in (
+        (y, pd.Categorical(years, ordered=True), 0.1),
+        (y, pd.Series(years).astype("category"), 0.1),
+        (y, list(months), rn.trend_test(y, months).slope),
+        (y, np.arange(12).astype("datetime64[2D]"), 365.25 / 2),
+        (pd.Series(y, pd.to_timedelta(y, "D")), None, 365.25),
+        (pd.Series(y, pd.date_range("2000", periods=12).date)[::-1], None, 365.25),
+    ):
+        assert rn.trend_test(series, time).slope == by_ratio(slope)
+
+
+def test_a_named_coordinate_sets_the_axis():
+    xarray = pytest.importorskip("xarray")
+    field = xarray.DataArray(np.outer(range(1, 13), range(12)), {"site": range(12), "t": range(12)})
+    found = rn.trend_test(field, "t").slope
+    assert (found.dims, found.values.tolist()) == (("site",), list(range(1, 13)))
+
+
+def test_a_column_of_dates_is_no_series():
+    table = pd.DataFrame({"day": pd.date_range("2000", periods=12), "y": range(12)})
+    with pytest.raises(ValueError, match="pass time='day'"):
+        rn.trend_test(table)

@@ -59,19 +59,31 @@ def memory_of(
         in_short_seasons += m * (m == 2)
     count = np.count_nonzero(scores == scores, axis=1)
     blur /= np.maximum(count, 1)
-    scores, design_effect = _means_by_time(scores, time)
-    n = np.count_nonzero(is_present := scores == scores, axis=1)
-    if not is_present.all():
-        scores = np.take_along_axis(scores, (~is_present).argsort(axis=1, kind="stable"), 1)
-    centred = scores - (np.nansum(scores, 1) / np.maximum(n, 1))[:, None]
-    squares, steps = np.nansum(centred**2, 1), np.nansum(np.diff(scores) ** 2, 1)
-    a = 1 - np.divide(steps, 2 * squares, out=np.ones(len(n)), where=squares > 1e-20)
+    means, design_effect = _means_by_time(scores, time)
+    a = measured = _von_neumann([means])
+    if time is not None and len(seasons) > 1:
+        # Seasons may be sites, each with a memory of its own, which steps between them would miss.
+        apart = [_means_by_time(scores[:, season], time[season])[0] for season in seasons]
+        a = np.maximum(a, _von_neumann(apart))
     shift = np.sin(np.pi / 2 * a) - a
     # Blur beyond what any series of this length has must never make a p-value smaller.
     extra = np.maximum(blur - 4 / np.maximum(count, 1), 0)
     latent = a + blur * shift - 2 * extra * np.minimum(shift, 0)
     latent = np.where(2 * in_short_seasons > count, np.maximum(latent, _UNSEEN), latent)
-    return Memory(a, latent, n, design_effect)
+    return Memory(measured, latent, np.count_nonzero(means == means, axis=1), design_effect)
+
+
+def _von_neumann(parts: Sequence[Floats]) -> Floats:
+    """Return the autocorrelation from the steps within each part, with its gaps closed up."""
+    squares, steps = np.zeros((2, len(parts[0])))
+    for scores in parts:
+        n = np.count_nonzero(is_present := scores == scores, axis=1)
+        if not is_present.all():
+            scores = np.take_along_axis(scores, (~is_present).argsort(axis=1, kind="stable"), 1)
+        centred = scores - (np.nansum(scores, 1) / np.maximum(n, 1))[:, None]
+        squares += np.nansum(centred**2, 1)
+        steps += np.nansum(np.diff(scores) ** 2, 1)
+    return 1 - np.divide(steps, 2 * squares, out=np.ones(len(steps)), where=squares > 1e-20)
 
 
 def _means_by_time(scores: Floats, time: Floats | None) -> tuple[Floats, Floats]:

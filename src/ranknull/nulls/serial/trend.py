@@ -40,7 +40,8 @@ def measure(
     """Return Sen's slope and the rest, for series that each have a slope that is not 0."""
     slope = (slopes.at((slopes.count - 1) // 2) + slopes.at(slopes.count // 2)) / 2
     line = slope[:, None] * (time - time[len(time) // 2])
-    memory = memory_of(y - line, time, seasons, _ROUNDING * (np.abs(y) + np.abs(line)))
+    sizes = np.abs(y) + np.abs(line) + np.abs(slope[:, None] * time)
+    memory = memory_of(y - line, time, seasons, _ROUNDING * sizes)
     n = np.count_nonzero(y == y, axis=1) * 1.0
     variance = sum(_score_variance(y[:, season], time[season]) for season in seasons)
     of_tau = 2 * (2 * n + 5) / (9 * n * (n - 1))
