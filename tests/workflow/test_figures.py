@@ -72,7 +72,7 @@ def test_all_figures_take_a_job_each_and_no_table_rule(tmp_path):
         for line in done.stdout.splitlines()
         if line.endswith(":") and "rule " in line
     ]
-    drawn = {*plots.__all__, "trend_level"} - {"pearson_diagram", "trend"}
+    drawn = {*plots.__all__, "trend_level", "unequal_depth"} - {"pearson_diagram", "trend"}
     expected = [f"draw_{name}" for name in sorted(drawn)]
     assert sorted(jobs) == ["critical_tables", *expected, "figures"], done.stdout
 

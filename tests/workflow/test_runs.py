@@ -154,7 +154,9 @@ def test_one_job_at_a_time_publishes():
 
 def test_no_module_of_ours_needs_unix():
     unix = re.compile(r"(?m)^\s*(import|from) (fcntl|grp|pwd|resource|termios)\b")
-    assert not [path for path in ROOT.glob("src/**/*.py") if unix.search(path.read_text("utf-8"))]
+    guarded = re.compile(r"with suppress\(ImportError\):.*\n.*")
+    texts = {path: guarded.sub("", path.read_text("utf-8")) for path in ROOT.glob("src/**/*.py")}
+    assert not [path for path, text in texts.items() if unix.search(text)]
 
 
 @pytest.mark.parametrize(
