@@ -22,11 +22,10 @@ from ranknull.nulls.results import Results
 from ranknull.nulls.tails import log_pvalues
 
 _MIN_N = 3
-#: A coefficient's pairs are shared among no more jobs than this.
-MAX_BLOCKS = 1000
 # A batch is the least work of a job, so it should take only minutes even where its pairs are slow.
-# The usual size costs little speed, and a larger one serves where no job could be so small.
+# Its pairs share the work of equal designs, so a large table is cut into only so many batches.
 _SLOW_BATCH, _USUAL_BATCH, _MAX_BATCH = 2**6, 2**16, 2**19
+_ENOUGH_BATCHES = 24
 # Long columns make smaller batches: these bound the rows of all its pairs, and of their shuffles.
 _MAX_ROWS, _MAX_SHUFFLED_ROWS = 2**31, 2**28
 
@@ -90,7 +89,7 @@ class PairTester:
         if not self.is_quick:
             return max(1, min(_SLOW_BATCH, _MAX_SHUFFLED_ROWS // (n * self._options.n_resamples)))
         usual = min(_USUAL_BATCH // self.model.designs_per_pair, _MAX_ROWS // n)
-        size = max(usual, self._variables.pair_count // MAX_BLOCKS)
+        size = max(usual, self._variables.pair_count // _ENOUGH_BATCHES)
         return max(1, min(size, _MAX_BATCH // self.model.designs_per_pair))
 
     @property

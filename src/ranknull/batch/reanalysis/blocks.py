@@ -16,7 +16,7 @@ import numpy as np
 from ranknull import TableError
 from ranknull.batch.pairs.screen import Screen, ScreenState
 from ranknull.batch.pairs.study import Study
-from ranknull.batch.pairs.testing import MAX_BLOCKS, Outcomes
+from ranknull.batch.pairs.testing import Outcomes
 from ranknull.batch.reanalysis.census import Census
 from ranknull.batch.reanalysis.notes import noted
 from ranknull.batch.reanalysis.plans import COUNT_BYTES, Block
@@ -24,6 +24,8 @@ from ranknull.batch.reanalysis.timing import seconds_for_a_pair
 from ranknull.batch.reanalysis.usual import usual_pvalues
 from ranknull.common.types import Floats, Integers
 
+# A coefficient's pairs are shared among no more jobs than this.
+_MAX_BLOCKS = 1000
 # It hardly changes the time of a trial.
 _USUAL_ALPHA = 0.05
 # Each block prepares all columns again, which takes long where they are fitted to covariates.
@@ -57,7 +59,7 @@ def blocks_of(study: Study, pairs_per_block: int | None = None) -> dict[Block, f
         started, batches = time.process_time(), screen.batches
         minutes = max(1, _TESTING_OVER_PREPARING * (time.process_time() - started) / 60)
         rate = 60 / seconds_for_a_pair(partial(_try_pairs, screen), batches)
-        wanted = pairs_per_block or max(int(rate * minutes), -(-pairs // MAX_BLOCKS))
+        wanted = pairs_per_block or max(int(rate * minutes), -(-pairs // _MAX_BLOCKS))
         count = -(-len(batches) // -(-wanted // batches.step))
         starts = [batches[len(batches) * k // count] for k in range(count)]
         for start, stop in pairwise([*starts, pairs]):
