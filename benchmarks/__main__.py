@@ -34,7 +34,7 @@ TOPICS = {
 }
 INTRODUCTION = """# Benchmarks
 
-`make bench` measures everything here in one run, and rewrites this page.
+`make bench` measures everything here, each peer in the same run, and rewrites this page.
 `python -m benchmarks lookups kernel` prints some topics only. A time is the best of several calls,
 after the first has loaded tables and compiled kernels, unless the row says otherwise. A ratio is
 the peer's time over ours. A figure that misses its target is marked **short**.
