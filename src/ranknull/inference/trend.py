@@ -135,8 +135,8 @@ class Series(NamedTuple):
         if hasattr(y, "data_vars"):
             raise TypeError("y is an xarray Dataset; pass one of its variables")
         y, time, seasons = taken_by_name(y, time=time, seasons=seasons)
-        if len(dims := getattr(time, "dims", ())) == 1 and dims[0] in getattr(y, "dims", ()):
-            axis = dims[0]
+        if hasattr(y, "dims") and hasattr(time, "dims") and len(time.dims) == 1:
+            axis = time.dims[0] if time.dims[0] in y.dims else axis
         data, own = as_data("y", y), axes_of(y)
         if data.unit or not data.values.ndim:
             raise ValueError("y must be a sequence of numbers; dates go in time")

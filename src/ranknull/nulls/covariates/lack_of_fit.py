@@ -45,7 +45,7 @@ class Binnings(NamedTuple):
         pairs, n = zip(covariates, terms, strict=True), len(terms[0])
         numbers = [own[:, 0] for one, own in pairs if not one.is_factor and own.shape[1]]
         quantiles = midranks(np.reshape(numbers, (-1, n))) / (n + 1)
-        levels = [np.zeros(n)]
+        levels: list[np.ndarray] = [np.zeros(n)]
         if len(covariates) > 1:
             levels += [one.codes for one in covariates if one.is_factor and len(one.values) == n]
             levels += list(quantiles * _LEVELS_OF_A_NUMBER)
